@@ -1,0 +1,137 @@
+"""A model under construction. Readers add to a draft; finishing it checks the whole."""
+
+from pathlib import PurePath
+
+from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
+from florian.model.event_tree import Ending, EventTree, Initiator, derive
+from florian.model.events import Gate, House, Initial, Op, Prime, checked
+from florian.model.expressions import Expression, Formula, check_parameters
+from florian.model.limits import MAX_EVENTS
+from florian.model.system import Model
+
+
+class Draft:
+    """Collects definitions from any number of files. A name that is used and never defined is a prime."""
+
+    def __init__(self) -> None:
+        self.name = ""
+        self.gates: dict[str, Gate] = {}
+        self.primes: dict[str, Prime] = {}
+        self.houses: dict[str, House] = {}
+        self.parameters: dict[str, Expression] = {}
+        self.event_trees: dict[str, EventTree] = {}
+        self.initiators: list[Initiator] = []
+        self.endings: dict[str, Ending] = {}
+        self.labels: dict[str, tuple[str, Where]] = {}
+        self.conditions: dict[str, tuple[Initial, Where]] = {}
+        self.top: tuple[str, Where] | None = None
+        self.files: list[str] = []
+        self.notices: list[str] = []
+        self._brackets: dict[str, int] = {}
+
+    def defines(self, name: str) -> bool:
+        return name in self.gates or name in self.primes or name in self.houses
+
+    def notice(self, text: str, where: Where = NOWHERE) -> None:
+        self.notices.append(f"{where}: {text}" if where.file else text)
+
+    def add(self, event: Gate | Prime | House) -> None:
+        name = event.name
+        first = self.gates.get(name) or self.primes.get(name) or self.houses.get(name)
+        if first:
+            what = "gate" if isinstance(event, Gate) else "event"
+            raise InputError(f"{what} '{name}' is defined twice; the first is at {first.where}", event.where)
+        if not name:
+            raise InputError("an event has no name", event.where)
+        self._check_size(event.where)
+        if isinstance(event, Gate):
+            self.gates[name] = checked(event)
+        elif isinstance(event, Prime):
+            self.primes[name] = event
+        else:
+            self.houses[name] = event
+
+    def bracket_name(self, owner: str) -> str:
+        """A name for the next formula nested in the gate `owner`."""
+        self._brackets[owner] = self._brackets.get(owner, 0) + 1
+        return f"{owner}⟨{self._brackets[owner]}⟩"
+
+    def bracket(self, owner: str, op: Op, inputs: tuple[str, ...], where: Where, k: int = 0, most: int = 0) -> str:
+        name = self.bracket_name(owner)
+        self.add(Gate(name, op, inputs, k, most, inner=True, where=where))
+        return name
+
+    def set_top(self, name: str, where: Where) -> None:
+        if self.top and self.top[0] != name:
+            raise InputError(f"the top is already '{self.top[0]}', at {self.top[1]}", where)
+        self.top = (name, where)
+
+    def set_initial(self, name: str, initial: Initial, where: Where) -> None:
+        if self.conditions.setdefault(name, (initial, where))[0] is not initial:
+            raise InputError(f"'{name}' is declared both running and standby", where)
+
+    def finish(self) -> Model:
+        self._add_undefined_primes()
+        self._apply_declarations()
+        self._add_missing_initiators()
+        frequencies = [initiator.frequency for initiator in self.initiators]
+        formulas = [prime.probability for prime in self.primes.values() if isinstance(prime.probability, Formula)]
+        check_parameters(self.parameters, [*formulas, *frequencies])
+        derived, sequences = derive(self.event_trees, self.initiators, self.endings, self.defines)
+        if not self.gates and not derived and not self.top:
+            raise InputError("no gate is defined", Where(self.files[0]) if self.files else NOWHERE)
+        if ordered := [name for name, gate in self.gates.items() if gate.op is Op.PAND]:
+            self.notice(f"priority AND is analysed as AND, which is conservative: {listing(ordered)}")
+        model = Model(
+            name=self.name or (PurePath(self.files[0]).stem if self.files else "model"),
+            gates=self.gates | derived,
+            primes=self.primes,
+            houses=self.houses,
+            parameters=self.parameters,
+            event_trees=self.event_trees,
+            initiators=tuple(self.initiators),
+            endings=self.endings,
+            sequences=tuple(sequences),
+            files=tuple(self.files),
+            notices=tuple(dict.fromkeys(self.notices)),
+        )
+        return model.with_top(self.top[0], where=self.top[1]) if self.top else model
+
+    def _check_size(self, where: Where) -> None:
+        if len(self.gates) + len(self.primes) + len(self.houses) >= MAX_EVENTS:
+            raise InputError(f"the model has more than {MAX_EVENTS:,} events, which is the limit", where)
+
+    def _add_undefined_primes(self) -> None:
+        uses = [(gate.inputs, gate.where) for gate in self.gates.values()]
+        for tree in self.event_trees.values():
+            uses += [(path.when + path.unless, path.where) for path in tree.paths]
+        for names, where in uses:
+            for name in names:
+                if name not in self.primes and name not in self.gates and name not in self.houses:
+                    self.add(Prime(name, where=where))
+
+    def _apply_declarations(self) -> None:
+        for name, (initial, where) in self.conditions.items():
+            if name not in self.gates:
+                raise InputError(f"'{name}' is declared {initial} but is no gate{suggestion(name, self.gates)}", where)
+            self.gates[name] = self.gates[name]._replace(initial=initial)
+        for name, (label, where) in self.labels.items():
+            if name in self.gates:
+                self.gates[name] = self.gates[name]._replace(label=label)
+            elif name in self.houses:
+                self.houses[name] = self.houses[name]._replace(label=label)
+            elif name in self.primes:
+                self.primes[name] = self.primes[name]._replace(label=label)
+            else:
+                hint = suggestion(name, [*self.gates, *self.primes])
+                raise InputError(f"there is no event '{name}' to label{hint}", where)
+
+    def _add_missing_initiators(self) -> None:
+        """A tree that nothing starts or links to is started by an initiator of its own name."""
+        started = {initiator.tree for initiator in self.initiators}
+        for tree in self.event_trees.values():
+            started.update(path.to for path in tree.paths if path.kind == "tree" and path.to != tree.name)
+        unstarted = [name for name in self.event_trees if name not in started]
+        if not self.initiators and not unstarted:
+            unstarted = list(self.event_trees)[:1]  # They all link to each other, which deriving them reports.
+        self.initiators += [Initiator(name, name, None, self.event_trees[name].start.where) for name in unstarted]

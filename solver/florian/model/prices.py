@@ -1,0 +1,103 @@
+"""Franklin parameters, and measures that passivate several primes at one price."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Context, Decimal, InvalidOperation
+from functools import reduce
+from typing import NamedTuple
+
+from florian.model.errors import NOWHERE, InputError, Where, suggestion
+
+ACTIONS = ("prevention", "parry", "renovation")
+KINDS = ("cost", "time")
+MAX_DIGITS = 30
+"""Digits on either side of the decimal point."""
+EXACT = Context(prec=3 * MAX_DIGITS)
+
+Number = Decimal | int | float | str
+
+
+class Prices(NamedTuple):
+    """The six Franklin parameters of a prime. None is a price that was not given, which is not a zero."""
+
+    prevention_cost: Decimal | None = None
+    prevention_time: Decimal | None = None
+    parry_cost: Decimal | None = None
+    parry_time: Decimal | None = None
+    renovation_cost: Decimal | None = None
+    renovation_time: Decimal | None = None
+
+    def get(self, action: str, kind: str) -> Decimal | None:
+        return self[2 * ACTIONS.index(action) + KINDS.index(kind)]
+
+    def updated(self, given: Mapping[str, Number], where: Where = NOWHERE) -> "Prices":
+        """These prices with some replaced. Plain `cost` and `time` stand for all three actions."""
+        values = list(self)
+        for key in sorted(given, key=lambda key: key not in KINDS):
+            if key not in _PLACES:
+                raise InputError(f"'{key}' is not a price{suggestion(key, _PLACES)}", where)
+            price = as_price(given[key], key, where)
+            for place in _PLACES[key]:
+                values[place] = price
+        return Prices(*values)
+
+    def given(self) -> dict[str, Decimal]:
+        """The fewest keys that say the same."""
+        named = {key: price for key, price in zip(self._fields, self, strict=True) if price is not None}
+        for kind in KINDS:
+            if len({self.get(action, kind) for action in ACTIONS}) == 1 and f"parry_{kind}" in named:
+                named[kind] = [named.pop(f"{action}_{kind}") for action in ACTIONS][-1]
+        return named
+
+
+NO_PRICES = Prices()
+_PLACES = {"cost": (0, 2, 4), "time": (1, 3, 5)} | {key: (place,) for place, key in enumerate(Prices._fields)}
+PRICE_KEYS = tuple(_PLACES)
+
+
+class Measure(NamedTuple):
+    """An action with one price that passivates all its primes."""
+
+    name: str
+    primes: tuple[str, ...]
+    cost: Decimal | None = None
+    time: Decimal | None = None
+    label: str = ""
+    where: Where = NOWHERE
+
+
+def as_price(value: Number, what: str, where: Where = NOWHERE) -> Decimal:
+    """An exact, finite decimal that is not negative."""
+    try:
+        price = value if isinstance(value, Decimal) else Decimal(str(value))
+    except InvalidOperation:
+        raise InputError(f"{what} '{value}' is not a number", where) from None
+    if not price.is_finite():
+        raise InputError(f"{what} '{value}' is not a finite number", where)
+    if price < 0:
+        raise InputError(f"{what} {value} is negative", where)
+    if price.adjusted() >= MAX_DIGITS or decimals(price) > MAX_DIGITS:
+        raise InputError(f"{what} {value} has more than {MAX_DIGITS} digits before or after the point", where)
+    return price.copy_abs()
+
+
+def decimals(price: Decimal) -> int:
+    return max(0, -int(price.as_tuple().exponent))
+
+
+def total(prices: Iterable[Decimal]) -> Decimal:
+    """A sum without rounding."""
+    return reduce(EXACT.add, prices, Decimal(0))
+
+
+def to_units(price: Decimal, places: int) -> int:
+    """The price as a whole number of 10^-places, rounded down."""
+    return int(price.scaleb(places, EXACT))
+
+
+def from_units(units: int, places: int) -> Decimal:
+    return Decimal(units).scaleb(-places, EXACT)
+
+
+def plain(price: Decimal) -> str:
+    """A price without an exponent or trailing zeros."""
+    return format(price.normalize(EXACT), "f")

@@ -1,0 +1,88 @@
+"""The ternary state of a risk system."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from enum import IntEnum
+
+from florian.model.errors import NOWHERE, InputError, Where
+
+
+class Value(IntEnum):
+    """Passive (0) < free (u) < active (1)."""
+
+    PASSIVE = 0
+    FREE = 1
+    ACTIVE = 2
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+class State(Mapping[str, Value]):
+    """The values of the primes that a state names. Every other prime is passive."""
+
+    def __init__(self, active: Iterable[str] = (), free: Iterable[str] = (), passive: Iterable[str] = ()) -> None:
+        self._values: dict[str, Value] = {}
+        for names, value in ((active, Value.ACTIVE), (free, Value.FREE), (passive, Value.PASSIVE)):
+            for name in [names] if isinstance(names, str) else names:
+                if self._values.setdefault(name, value) is not value:
+                    raise InputError(f"'{name}' is given as both {self._values[name]} and {value}")
+
+    @classmethod
+    def of(cls, values: Mapping[str, Value]) -> "State":
+        state = cls()
+        state._values = dict(values)
+        for name, value in values.items():
+            if not isinstance(value, Value):  # A plain 1 would be taken for Value.FREE.
+                state._values[name] = parse_value(str(value))
+        return state
+
+    def __getitem__(self, name: str) -> Value:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"State(active={self.having(Value.ACTIVE)}, free={self.having(Value.FREE)})"
+
+    def value(self, name: str) -> Value:
+        return self._values.get(name, Value.PASSIVE)
+
+    def values_of(self, names: Iterable[str]) -> list[Value]:
+        get, passive = self._values.get, Value.PASSIVE
+        return [get(name, passive) for name in names]
+
+    def having(self, value: Value) -> list[str]:
+        """The primes that the state names with this value."""
+        return [name for name, held in self._values.items() if held is value]
+
+    def updated(self, changes: Mapping[str, Value]) -> "State":
+        return State.of({**self._values, **changes})
+
+
+_YES = ("1", "1.0", "1,0", "yes", "y", "true", "t", "on", "x", "igen", "i", "igaz", "ja", "wahr", "oui", "vrai", "✓")
+_NO = ("0", "0.0", "0,0", "no", "n", "false", "f", "off", "nem", "hamis", "nein", "falsch", "non", "faux")
+_SWITCH = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_VALUES = (
+    dict.fromkeys((*_YES, "active", "aktív"), Value.ACTIVE)
+    | dict.fromkeys((*_NO, "passive", "passzív"), Value.PASSIVE)
+    | dict.fromkeys(("u", "free", "szabad"), Value.FREE)
+)
+del _VALUES["x"], _VALUES["f"]  # Either could mean free: Bukovics writes x for it.
+
+
+def parse_value(text: str, where: Where = NOWHERE) -> Value:
+    value = _VALUES.get(text.strip().casefold())
+    if value is None:
+        raise InputError(f"'{text}' is not a state; write 0, u or 1, or passive, free or active", where)
+    return value
+
+
+def parse_switch(text: str, where: Where = NOWHERE) -> bool:
+    switch = _SWITCH.get(text.strip().casefold())
+    if switch is None:
+        raise InputError(f"'{text}' is neither yes nor no", where)
+    return switch

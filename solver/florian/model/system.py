@@ -1,0 +1,205 @@
+"""The risk system: everything that a model file says, checked and immutable."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
+from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
+from florian.model.events import Gate, House, Initial, Op, Prime, parse_initial
+from florian.model.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
+from florian.model.graph import components, is_cyclic, post_order
+from florian.model.prices import NO_PRICES, Measure, Number
+from florian.model.state import State
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A risk system. Make one with `florian.load`, `florian.parse` or `florian.from_rows`."""
+
+    name: str
+    gates: Mapping[str, Gate]
+    primes: Mapping[str, Prime]
+    houses: Mapping[str, House] = field(default_factory=dict)
+    chosen_top: str | None = None
+    loops: Initial | None = None
+    """The initial condition of the loops that declare none."""
+    states: Mapping[str, State] = field(default_factory=dict)
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    parameters: Mapping[str, Expression] = field(default_factory=dict)
+    event_trees: Mapping[str, EventTree] = field(default_factory=dict)
+    initiators: tuple[Initiator, ...] = ()
+    endings: Mapping[str, Ending] = field(default_factory=dict)
+    sequences: tuple[EventSequence, ...] = ()
+    files: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Model '{self.name}': {len(self.gates)} gates, {len(self.primes)} primes>"
+
+    @property
+    def where(self) -> Where:
+        return Where(self.files[0]) if self.files else NOWHERE
+
+    def inputs(self, name: str) -> tuple[str, ...]:
+        gate = self.gates.get(name)
+        return gate.inputs if gate else ()
+
+    def label(self, name: str) -> str:
+        event = self.gates.get(name) or self.primes.get(name) or self.houses.get(name) or self.measures.get(name)
+        return event.label if event else ""
+
+    def under(self, tops: Iterable[str]) -> list[str]:
+        """The tops and every event below them, inputs first."""
+        return post_order(tops, self.inputs)
+
+    @cached_property
+    def roots(self) -> tuple[str, ...]:
+        """The gates that nothing uses. A loop that nothing uses is stood for by its first gate."""
+        named = [name for name, gate in self.gates.items() if not gate.inner]
+        used = {name for gate in self.gates.values() for name in gate.inputs}
+        roots = [name for name in named if name not in used]
+        reached = set(self.under(roots))
+        unreached = [name for name in named if name not in reached]
+        if not unreached:
+            return tuple(roots)
+        found = components(unreached, self.inputs)
+        looping = {name for component in found if is_cyclic(component, self.inputs) for name in component}
+        if looping.issuperset(named):
+            return (named[0],)
+        place = {name: position for position, name in enumerate(named)}
+        for component in reversed(found):
+            if component[0] not in reached:
+                roots.append(min((name for name in component if name in place), key=place.__getitem__))
+            reached.update(name for member in component for name in self.inputs(member))
+        return tuple(roots)
+
+    @property
+    def top(self) -> str:
+        """The event to analyse: the chosen one, or else the only root."""
+        if self.chosen_top is not None:
+            return self.chosen_top
+        if len(self.roots) == 1:
+            return self.roots[0]
+        if not self.roots:
+            raise InputError("the model has no gate", self.where)
+        trees = f", or '{self.initiators[0].tree}' for any sequence of that tree" if self.initiators else ""
+        roots = listing(self.roots, 40)
+        raise InputError(f"the model has {len(self.roots)} roots; choose with --top: {roots}{trees}", self.where)
+
+    def with_top(self, *names: str, where: Where = NOWHERE) -> "Model":
+        """Analyse a gate, a sequence, an outcome or a whole event tree. Several names mean any of them."""
+        groups: dict[str, list[str]] = {}
+        tree_of = {initiator.name: initiator.tree for initiator in self.initiators}
+        for sequence in self.sequences:
+            for key in (sequence.outcome, sequence.ending, sequence.initiator, tree_of[sequence.initiator]):
+                groups.setdefault(key, []).append(sequence.name)
+        tops: list[str] = []
+        for name in names:
+            if name in self.gates or (name not in groups and (name in self.primes or name in self.houses)):
+                tops.append(name)
+            elif name in groups:
+                tops += groups[name]
+            else:
+                hint = suggestion(name, [*self.gates, *groups])
+                raise InputError(f"there is no gate or sequence '{name}'{hint}", where if where.file else self.where)
+        tops = list(dict.fromkeys(tops))
+        if len(tops) == 1:
+            return replace(self, chosen_top=tops[0])
+        name = " or ".join(names)
+        while name in self.gates or name in self.primes or name in self.houses:
+            name += "'"
+        return replace(self, gates={**self.gates, name: Gate(name, Op.OR, tuple(tops))}, chosen_top=name)
+
+    def with_initial(self, conditions: Mapping[str, str] | None = None, loops: str | None = None) -> "Model":
+        """Set the initial conditions of gates, and the one for loops that have none."""
+        gates = dict(self.gates)
+        for name, condition in (conditions or {}).items():
+            if name not in gates:
+                raise InputError(f"there is no gate '{name}'{suggestion(name, gates)}", self.where)
+            gates[name] = gates[name]._replace(initial=parse_initial(condition))
+        return replace(self, gates=gates, loops=parse_initial(loops) if loops else self.loops)
+
+    def with_houses(self, values: Mapping[str, bool]) -> "Model":
+        houses = dict(self.houses)
+        for name, value in values.items():
+            if name not in houses:
+                raise InputError(f"there is no house event '{name}'{suggestion(name, houses)}", self.where)
+            houses[name] = houses[name]._replace(value=value)
+        return replace(self, houses=houses)
+
+    def with_prices(self, prices: Mapping[str, Mapping[str, Number]]) -> "Model":
+        """Replace some prices, as in `{"pump": {"cost": 5, "parry_time": "1.5"}}`."""
+        changed = {name: self.prime(name).prices.updated(given) for name, given in prices.items()}
+        return self.with_primes(self.primes[name]._replace(prices=new) for name, new in changed.items())
+
+    def with_probabilities(self, probabilities: Mapping[str, float]) -> "Model":
+        return self.with_primes(self.prime(name)._replace(probability=p) for name, p in probabilities.items())
+
+    def with_uncontrollable(self, names: Iterable[str]) -> "Model":
+        return self.with_primes(self.prime(name)._replace(controllable=False) for name in names)
+
+    def with_primes(self, primes: Iterable[Prime]) -> "Model":
+        return replace(self, primes={**self.primes, **{prime.name: prime for prime in primes}})
+
+    def with_measures(self, measures: Iterable[Measure]) -> "Model":
+        added = {measure.name: measure for measure in measures}
+        for measure in added.values():
+            if measure.name in self.primes:
+                raise InputError(f"measure '{measure.name}' has the name of a prime; rename it", measure.where)
+            if not measure.primes:
+                raise InputError(f"measure '{measure.name}' passivates no prime", measure.where)
+            for name in measure.primes:
+                self.prime(name, measure.where)
+        return replace(self, measures={**self.measures, **added})
+
+    def with_notices(self, notices: Iterable[str]) -> "Model":
+        return replace(self, notices=tuple(dict.fromkeys((*self.notices, *notices))))
+
+    def with_file(self, file: str) -> "Model":
+        """Record one more file that the model was made from."""
+        return replace(self, files=tuple(dict.fromkeys((*self.files, file))))
+
+    def prime(self, name: str, where: Where = NOWHERE) -> Prime:
+        """The prime of this name, or an error that says what the name is instead."""
+        if name in self.primes:
+            return self.primes[name]
+        where = where if where.file else self.where
+        if name in self.gates:
+            raise InputError(f"'{name}' is a gate, not a prime (basic event)", where)
+        if name in self.houses:
+            raise InputError(f"'{name}' is a house event, not a prime; switch it with --house {name}=true", where)
+        raise InputError(f"unknown prime '{name}'{suggestion(name, self.primes)}", where)
+
+    def state(self, state: State | str | None) -> State:
+        """A state checked against the model. A text is the name of one of the model's own states."""
+        if isinstance(state, str):
+            if state not in self.states:
+                known = f"it has {listing(self.states)}" if self.states else "it has none"
+                raise InputError(f"the model has no state named '{state}'; {known}", self.where)
+            return self.states[state]
+        state = state if isinstance(state, State) else State.of(state or {})
+        if not all(map(self.primes.__contains__, state)):
+            for name in state:
+                self.prime(name)
+        return state
+
+    @cached_property
+    def priced(self) -> bool:
+        return any(prime.prices != NO_PRICES for prime in self.primes.values())
+
+    def probabilities(self, names: Iterable[str], mission_time: float = DEFAULT_MISSION_TIME) -> list[float]:
+        """The probabilities of these primes; an error that names those without one."""
+        evaluate = Evaluator(self.parameters, mission_time)
+        values, missing = [], []
+        for name in names:
+            prime = self.primes[name]
+            if prime.probability is None:
+                missing.append(name)
+                continue
+            values.append(evaluate(prime.probability))
+            if not 0 <= values[-1] <= 1:
+                raise InputError(f"the probability of '{name}' is {values[-1]:g}, outside 0 to 1", prime.where)
+        if missing:
+            raise InputError(f"no probability is given for {listing(missing)}", self.primes[missing[0]].where)
+        return values
