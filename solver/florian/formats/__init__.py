@@ -1,0 +1,1 @@
+"""File formats: one module per format, on one shared text reader and one shared table reader."""

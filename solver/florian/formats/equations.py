@@ -1,0 +1,242 @@
+"""Equations as users type them: one `NAME = expression` a line."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from florian.formats.numbers import whole
+from florian.model.draft import Draft
+from florian.model.errors import InputError, Where, suggestion
+from florian.model.events import Gate, House, Initial, Op
+from florian.model.graph import post_order
+from florian.model.limits import MAX_NESTING
+from florian.model.system import Model
+
+_BARE = r"\w(?:[\w.'′]|-(?=\w))*"
+_TOKEN = re.compile(rf'[^\S\n]*(?:({_BARE})|"((?:[^"\\\n]|\\.)*)"|“([^”\n]*)”|#.*|(&&|\|\||\S|\n)|$)')
+_SYMBOLS = {"*": "and", "&": "and", "&&": "and", "×": "and", "·": "and", "∧": "and", "+": "or", "|": "or", "||": "or"}
+_SYMBOLS |= {"∨": "or", "^": "xor", "!": "not", "~": "not", "¬": "not"}
+_INFIX = (Op.AND, Op.XOR, Op.OR)
+"""From the tightest to the loosest."""
+_KEYWORDS = {*_INFIX, Op.NOT, Op.TRUE, Op.FALSE}
+_FUNCTIONS = {op.value: op for op in Op if op not in (Op.NOT, Op.TRUE, Op.FALSE)}
+_DECLARATIONS = ("top", "label", *Initial)
+
+
+class _Token(NamedTuple):
+    kind: str
+    """`name`, `quoted`, a keyword, or a punctuation mark."""
+    text: str
+    line: int
+
+
+class _Term(NamedTuple):
+    """A formula that has no name yet."""
+
+    op: Op
+    inputs: tuple[str, ...] = ()
+    k: int = 0
+    most: int = 0
+
+
+def _statements(text: str, where: Where) -> Iterator[list[_Token]]:
+    """A statement ends with its line, unless a bracket is open or the line ends in an operator."""
+    tokens: list[_Token] = []
+    line, depth = where.line or 1, 0
+    for match in _TOKEN.finditer(text):
+        bare, quoted, curly, mark = match.groups()
+        if bare:
+            tokens.append(_Token(bare.lower() if bare.lower() in _KEYWORDS else "name", bare, line))
+        elif quoted is not None or curly is not None:
+            plain = curly if quoted is None else re.sub(r'\\(["\\n])', lambda m: m[1].replace("n", "\n"), quoted)
+            tokens.append(_Token("quoted", plain, line))
+        elif mark in ("\n", ";"):
+            if tokens and (mark == ";" or (depth <= 0 and tokens[-1].kind not in (*_INFIX, "not", "="))):
+                yield tokens
+                tokens, depth = [], 0
+            line += mark == "\n"
+        elif mark == '"':
+            raise InputError("a quote is not closed", where.at(line))
+        elif mark:
+            depth += (mark == "(") - (mark == ")")
+            tokens.append(_Token(_SYMBOLS.get(mark, mark), mark, line))
+    if tokens:
+        yield tokens
+
+
+@dataclass
+class _Bracket:
+    """An open bracket: its finished arguments, and for each infix operator the operands that wait for their last."""
+
+    line: int
+    function: Op | None = None
+    arguments: list[str] = field(default_factory=list)
+    waiting: dict[Op, list[str]] = field(default_factory=lambda: {op: [] for op in _INFIX})
+    negations: int = 0
+
+
+class _Parser:
+    """Parses one right-hand side with a stack of its own, so that nesting does not depend on Python's."""
+
+    def __init__(self, owner: str, draft: Draft, where: Where) -> None:
+        self._owner, self._draft, self._where = owner, draft, where
+
+    def parse(self, tokens: list[_Token]) -> _Term | str:
+        stack = [_Bracket(self._where.line)]
+        value: _Term | str | None = None
+        place = 0
+        while place < len(tokens):
+            token, bracket = tokens[place], stack[-1]
+            place += 1
+            where = self._where.at(token.line)
+            following = tokens[place].kind if place < len(tokens) else ""
+            if value is None:
+                if token.kind == "not":
+                    bracket.negations += 1
+                elif token.kind == "(":
+                    stack.append(_Bracket(token.line))
+                elif following == "(" and token.kind in ("name", *_INFIX):
+                    if token.text.lower() not in _FUNCTIONS:
+                        hint = suggestion(token.text, _FUNCTIONS) or "; is an operator missing before the bracket?"
+                        raise InputError(f"'{token.text}' is not a function{hint}", where)
+                    stack.append(_Bracket(token.line, _FUNCTIONS[token.text.lower()]))
+                    place += 1
+                elif token.kind in ("name", "quoted", "true", "false") and token.text:
+                    value = token.text if token.kind in ("name", "quoted") else _Term(Op(token.kind))
+                else:
+                    raise InputError(f"expected a name or a bracket, found '{token.text}'", where)
+                if len(stack) > MAX_NESTING:
+                    raise InputError(f"brackets are nested over {MAX_NESTING:,} deep, which is the limit", where)
+            elif token.kind in _INFIX:
+                op = Op(token.kind)
+                bracket.waiting[op].append(self._name(self._reduce(bracket, value, _INFIX.index(op))))
+                value = None
+            elif token.kind == "," and bracket.function:
+                bracket.arguments.append(self._name(self._reduce(bracket, value)))
+                value = None
+            elif token.kind == ")" and len(stack) > 1:
+                value = self._close(stack.pop(), value)
+            elif len(stack) > 1 and token.line > bracket.line and "=" in (token.kind, following):
+                break
+            else:
+                hint = "; put a name that has spaces in quotes" if token.kind == "name" else ""
+                raise InputError(f"expected an operator, found '{token.text}'{hint}", where)
+        if len(stack) > 1:
+            raise InputError("a bracket is not closed", self._where.at(stack[-1].line))
+        if value is None:
+            raise InputError(f"the equation of '{self._owner}' ends too early", self._where)
+        return self._reduce(stack[0], value)
+
+    def _reduce(self, bracket: _Bracket, value: _Term | str, tighter: int = len(_INFIX)) -> _Term | str:
+        for _ in range(bracket.negations):
+            value = _Term(Op.NOT, (self._name(value),))
+        bracket.negations = 0
+        for op in _INFIX[:tighter]:
+            if bracket.waiting[op]:
+                value = _Term(op, (*bracket.waiting[op], self._name(value)))
+                bracket.waiting[op] = []
+        return value
+
+    def _close(self, bracket: _Bracket, value: _Term | str) -> _Term | str:
+        value = self._reduce(bracket, value)
+        if bracket.function is None:
+            return value
+        arguments = [*bracket.arguments, self._name(value)]
+        numbers = {Op.ATLEAST: 1, Op.CARDINALITY: 2}.get(bracket.function, 0)
+        bounds = [whole(text, "the count", self._where.at(bracket.line)) for text in arguments[:numbers]]
+        return _Term(bracket.function, tuple(arguments[numbers:]), *bounds)
+
+    def _name(self, value: _Term | str) -> str:
+        if isinstance(value, str):
+            return value
+        return self._draft.bracket(self._owner, value.op, value.inputs, self._where, value.k, value.most)
+
+
+def _define(name: str, tokens: list[_Token], draft: Draft, where: Where, houses: bool) -> None:
+    term = _Parser(name, draft, where).parse(tokens)
+    if term in ("0", "1") and tokens[0].kind == "name" and houses:
+        draft.notice(f"'{term}' is read as a prime's name; for a constant write true or false", where)
+    if isinstance(term, str):
+        term = _Term(Op.OR, (term,))
+    if houses and term.op in (Op.TRUE, Op.FALSE):
+        draft.add(House(name, term.op is Op.TRUE, where=where))
+    else:
+        draft.add(Gate(name, *term, where=where))
+
+
+def read_formula(name: str, text: str, draft: Draft, where: Where) -> None:
+    """Define one gate from a right-hand side."""
+    tokens = [token for statement in _statements(text, where) for token in statement]
+    _define(name, tokens, draft, where, houses=False)
+
+
+def read_equations(text: str, draft: Draft, where: Where) -> None:
+    statements: list[list[_Token]] = []
+    for tokens in _statements(text, where):
+        if tokens[0].kind in _INFIX and statements:  # A line that starts with an operator carries on.
+            statements[-1] += tokens
+        else:
+            statements.append(tokens)
+    for first, *rest in statements:
+        here = where.at(first.line)
+        if rest and rest[0].kind == "=" and first.kind in ("name", "quoted"):
+            _define(first.text, rest[1:], draft, here, houses=True)
+        elif first.kind == "name" and first.text.lower() in _DECLARATIONS:
+            _declare(first.text.lower(), rest, draft, here)
+        else:
+            hint = "; put a name that has spaces or is a keyword in quotes" if any(t.kind == "=" for t in rest) else ""
+            raise InputError(f"expected an equation, NAME = expression{hint}", here)
+
+
+def _declare(word: str, tokens: list[_Token], draft: Draft, where: Where) -> None:
+    names = [token.text for token in tokens if token.kind in ("name", "quoted")]
+    usage = {"top": "top NAME", "label": 'label NAME "text"'}.get(word, f"{word} NAME, NAME")
+    wanted = {"top": 1, "label": 2}.get(word, len(names) or 1)
+    if len(names) != wanted or any(token.kind not in ("name", "quoted", ",", ":") for token in tokens):
+        raise InputError(f"expected: {usage}", where)
+    if word == "top":
+        draft.set_top(names[0], where)
+    elif word == "label":
+        draft.labels[names[0]] = (names[1], where)
+    else:
+        for name in names:
+            draft.set_initial(name, Initial(word), where)
+
+
+def quote(name: str) -> str:
+    if re.fullmatch(_BARE, name) and name.lower() not in _KEYWORDS:
+        return name
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+def formula_text(gate: Gate, gates: Mapping[str, Gate]) -> str:
+    """A gate's right-hand side, with its brackets written out."""
+
+    def brackets(name: str) -> list[str]:
+        return [x for x in gates[name].inputs if x in gates and gates[x].inner]
+
+    written: dict[str, str] = {}
+    for name in post_order([gate.name], brackets):
+        part = gates[name]
+        inputs = [written[x] if x in written else quote(x) for x in part.inputs]
+        if part.op in _INFIX and len(inputs) > 1:
+            text = {Op.AND: " * ", Op.OR: " + ", Op.XOR: " xor "}[part.op].join(inputs)
+            written[name] = text if part is gate else f"({text})"
+        elif part.op in (Op.TRUE, Op.FALSE, Op.NOT):
+            written[name] = " ".join([part.op, *inputs])
+        else:
+            bounds = {Op.ATLEAST: [part.k], Op.CARDINALITY: [part.k, part.most]}.get(part.op, [])
+            written[name] = f"{part.op}({', '.join([*map(str, bounds), *inputs])})"
+    return written[gate.name]
+
+
+def equations_text(model: Model) -> str:
+    gates = [gate for gate in model.gates.values() if not gate.inner]
+    lines = [f"top {quote(model.chosen_top)}"] if model.chosen_top else []
+    lines += [f"{quote(gate.name)} = {formula_text(gate, model.gates)}" for gate in gates]
+    lines += [f"{quote(house.name)} = {str(house.value).lower()}" for house in model.houses.values()]
+    lines += [f"{gate.initial} {quote(gate.name)}" for gate in gates if gate.initial and gate.inputs]
+    used = dict.fromkeys([*(gate.name for gate in gates), *model.houses, *model.under(model.gates)])
+    lines += [f"label {quote(name)} {quote(model.label(name))}" for name in used if model.label(name)]
+    return "\n".join(lines) + "\n"

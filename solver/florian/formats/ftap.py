@@ -1,0 +1,82 @@
+"""FTAP files as CAFTA writes them: gates, then ENDTREE, the tops to PROCESS, and the values to IMPORT."""
+
+from florian.formats.numbers import fraction, real, whole
+from florian.model.draft import Draft
+from florian.model.errors import InputError, Where, listing
+from florian.model.events import Gate, House, Op, Prime
+
+_RUN_OPTIONS = {"LIMIT", "MAXSIZE", "PRIME", "ALLGATE", "MODSIZE", "NOPRINT", "PUNCH", "STATUS", "GATEWISE", "MSPRINT"}
+_NO_VALUE = -1
+_SECTIONS = {"PROCESS", "IMPORT", "TRUE", "FALSE"}
+
+
+def _is_gate_line(words: list[str]) -> bool:
+    return len(words) > 1 and (words[1] in ("+", "*") or (words[1].isascii() and words[1].isdigit()))
+
+
+def _read_gates(lines: list[tuple[str, Where]], draft: Draft) -> None:
+    """A long gate runs on over further lines, which hold only inputs. A title may stand before the first gate."""
+    gates: list[tuple[list[str], Where]] = []
+    for place, (line, where) in enumerate(lines):
+        words = line.split()
+        if _is_gate_line(words):
+            if gates and line[0].isspace() and not lines[0][0][0].isspace() and words[1].isdigit():
+                raise InputError("cannot tell whether this line is a vote or more inputs of the gate above", where)
+            gates.append((words, where))
+        elif gates and len(words) > 1 and not any(map(str.isalnum, words[1])):
+            raise InputError(f"'{words[1]}' is not a gate type; write +, * or the k of a vote", where)
+        elif gates:
+            gates[-1][0].extend(words)
+        elif place:
+            raise InputError("expected a gate: its name, then +, * or the k of a vote, then its inputs", where)
+    for (name, kind, *inputs), where in gates:
+        op = {"+": Op.OR, "*": Op.AND}.get(kind, Op.ATLEAST)
+        if not all(any(map(str.isalnum, x)) for x in inputs):
+            raise InputError(f"an operator stands among the inputs of '{name}'", where)
+        signed = tuple(draft.bracket(name, Op.NOT, (x[1:],), where) if x.startswith("-") else x for x in inputs)
+        draft.add(Gate(name, op, signed, whole(kind, "k", where) if op is Op.ATLEAST else 0, where=where))
+
+
+def read_ftap(text: str, draft: Draft, where: Where) -> None:
+    numbered = ((line, where.at(number)) for number, line in enumerate(text.split("\n"), 1))
+    lines = [(line, here) for line, here in numbered if line.strip() and not line.lstrip().startswith("*")]
+    end = next((place for place, (line, _) in enumerate(lines) if line.strip().upper() == "ENDTREE"), None)
+    if end is None:
+        raise InputError("there is no ENDTREE line; is the file cut short?", lines[-1][1] if lines else where)
+    _read_gates(lines[:end], draft)
+    listed: dict[str, list[tuple[list[str], Where]]] = {section: [] for section in _SECTIONS}
+    section = ""
+    for line, here in lines[end + 1 :]:
+        words = line.split()
+        if words[0].upper() in _SECTIONS | _RUN_OPTIONS:
+            section = words.pop(0).upper()
+        elif section not in ("PROCESS", "IMPORT") and not (section in _SECTIONS and line[0].isspace()):
+            raise InputError(f"the instruction '{words[0]}' is not supported", here)
+        if section == "LIMIT":
+            draft.notice("the file's probability cut-off (LIMIT) is not applied", here)
+        if section in _SECTIONS and words:
+            listed[section].append((words, here))
+    for section in ("TRUE", "FALSE"):
+        for words, here in listed[section]:
+            for name in words:
+                draft.gates.pop(name, None)
+                draft.add(House(name, section == "TRUE", where=here))
+    _read_values(listed["IMPORT"], draft, where)
+    tops = [(name, here) for words, here in listed["PROCESS"] for name in words]
+    if len(tops) == 1:
+        draft.set_top(*tops[0])
+
+
+def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Where) -> None:
+    initiators = []
+    for words, here in lines:
+        if len(words) < 2 or [word.upper() for word in words[2:]] not in ([], ["I"]):
+            raise InputError("expected a value, a name and perhaps I for an initiator", here)
+        value, name = real(words[0], "the value", here), words[1]
+        if name not in draft.gates and name not in draft.houses:
+            initiators += words[1:2] * len(words[2:])
+            unknown = value == _NO_VALUE or (len(words) > 2 and value > 1)
+            draft.add(Prime(name, probability=None if unknown else fraction(value, name, here), where=here))
+    if initiators:
+        meaning = "an initiator's frequency is taken as its probability, and above 1 it has none"
+        draft.notice(f"{meaning}: {listing(initiators)}", where)

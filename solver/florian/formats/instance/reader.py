@@ -1,0 +1,149 @@
+"""Reads an instance file in two steps: its logic into the draft, and its data onto the finished model."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from florian.formats import links
+from florian.formats.equations import read_equations, read_formula
+from florian.formats.instance.document import Node, parse_toml
+from florian.formats.instance.event_trees import read_event_trees
+from florian.formats.measures import read_measures
+from florian.formats.numbers import fraction
+from florian.formats.outline import read_outline
+from florian.formats.params import read_params
+from florian.formats.sheets import read_sheets
+from florian.formats.table import open_table
+from florian.formats.text import Reading
+from florian.model.draft import Draft
+from florian.model.errors import InputError, Where, listing
+from florian.model.events import PRIME_KINDS, House, Prime, parse_initial
+from florian.model.expressions import MISSION_TIME, Formula, check_parameters
+from florian.model.network import Link, add_network
+from florian.model.prices import KINDS, PRICE_KEYS, Measure, as_price
+from florian.model.state import State
+from florian.model.system import Model
+
+_KEYS = (
+    *("florian", "name", "description", "top", "model", "params", "equations", "outline", "gates", "houses", "loops"),
+    *("initial", "network", "primes", "unused", "parameters", "states", "measures", "event_trees", "initiators"),
+    "sequences",
+)
+
+
+class Instance:
+    def __init__(self, text: str, where: Where, reading: Reading) -> None:
+        self._root = parse_toml(text, where).allow(*_KEYS)
+        self._folder = Path(where.file).parent
+        self._reading = reading
+
+    def _files(self, node: Node) -> list[str]:
+        """Paths count from the instance file's folder."""
+        paths = [self._folder / name.replace("\\", "/") for name in node.texts()]
+        for path in paths:
+            if not path.is_file():
+                raise node.error(f"points to '{path}', which is no file")
+        return [str(path) for path in paths]
+
+    @property
+    def model_files(self) -> list[str]:
+        return self._files(self._root["model"])
+
+    def define(self, draft: Draft) -> None:
+        root = self._root
+        draft.name = draft.name or root["name"].text("")
+        for key, read in (("equations", read_equations), ("outline", read_outline)):
+            if root[key]:
+                read(root[key].text(), draft, root[key].where)
+        for name, node in root["gates"].items():
+            detailed = isinstance(node.value, dict) and node.allow("formula", "label", "initial")
+            read_formula(name, (node["formula"] if detailed else node).text(), draft, node.where)
+            if detailed and node["label"]:
+                draft.labels[name] = (node["label"].text(), node.where)
+            if detailed and node["initial"]:
+                draft.set_initial(name, parse_initial(node["initial"].text(), node.where), node.where)
+        for name, node in root["initial"].items():
+            draft.set_initial(name, parse_initial(node.text(), node.where), node.where)
+        for name, node in root["parameters"].items():
+            draft.parameters[name] = node.expression()
+        for name in root["unused"].texts():
+            draft.add(Prime(name, where=root["unused"].where))
+        if root["network"]:
+            self._network(root["network"].allow("links", "sources", "target", "failing"), draft)
+        read_event_trees(root, draft)
+
+    def override(self, draft: Draft) -> None:
+        """Set what wins over the files that the instance points to."""
+        for name, node in self._root["houses"].items():
+            detailed = isinstance(node.value, dict) and node.allow("value", "label")
+            first = draft.houses.pop(name, House(name, False))
+            label = node["label"].text(first.label) if detailed else first.label
+            draft.add(House(name, (node["value"] if detailed else node).switch(), label, node.where))
+        if self._root["top"]:
+            draft.top = (self._root["top"].text(), self._root["top"].where)
+
+    def _network(self, node: Node, draft: Draft) -> None:
+        found = []
+        if isinstance(node["links"].value, str):
+            (path,) = self._files(node["links"])
+            table = open_table(read_sheets(path, self._reading), Where(path), links.LAYOUT)
+            found = links.read_links(table)
+            draft.notices += table.notices
+            draft.files.append(path)
+        else:
+            for link in node["links"].each():
+                ends = (link.allow("from", "to", "name", "one_way", "fails")["from"].text(), link["to"].text())
+                switches = (link["one_way"].switch(False), link["fails"].switch(True))
+                found.append(Link(*ends, link["name"].text(""), *switches, link.where))
+        failing = node["failing"].value if isinstance(node["failing"].value, bool) else node["failing"].texts()
+        add_network(draft, found, node["sources"].texts(), node["target"].text(), failing, node.where)
+
+    def apply(self, model: Model) -> Model:
+        root = self._root
+        for path in self._files(root["params"]):
+            model = read_params(model, path, self._reading.encoding)
+        primes = [_prime(model.prime(name, node.where), node) for name, node in root["primes"].items()]
+        check_parameters(model.parameters, [prime.probability for prime in primes])
+        if primes:  # The order of the table is the order in which answers list the primes.
+            listed = {prime.name: prime for prime in primes}
+            model = replace(model, primes=listed | {n: prime for n, prime in model.primes.items() if n not in listed})
+        if isinstance(root["measures"].value, str):
+            model = read_measures(model, self._files(root["measures"])[0], self._reading.encoding)
+        else:
+            model = model.with_measures(_measure(name, node) for name, node in root["measures"].items())
+        states = {name: _state(model, node) for name, node in root["states"].items()}
+        loops = parse_initial(root["loops"].text(), root["loops"].where) if root["loops"] else model.loops
+        return replace(model, states={**model.states, **states}, loops=loops)
+
+
+def _prime(prime: Prime, node: Node) -> Prime:
+    node.allow("label", "controllable", "probability", "rate", "kind", *PRICE_KEYS)
+    where, probability = node.where, prime.probability
+    if node["rate"] and node["probability"]:
+        raise node.error("has both a rate and a probability")
+    if node["rate"]:
+        probability = Formula("exponential", (node["rate"].expression(), MISSION_TIME), where=where)
+    elif node["probability"]:
+        probability = node["probability"].expression()
+    if isinstance(probability, float):
+        fraction(probability, prime.name, where)
+    kind = node["kind"].text(prime.kind)
+    if kind not in PRIME_KINDS:
+        raise node["kind"].error(f"must be one of {listing(PRIME_KINDS)}")
+    prices = prime.prices.updated({key: node[key].number() for key in PRICE_KEYS if key in node.value}, where)
+    controllable = node["controllable"].switch(prime.controllable)
+    return Prime(prime.name, node["label"].text(prime.label), prices, controllable, probability, kind, where)
+
+
+def _measure(name: str, node: Node) -> Measure:
+    node.allow("primes", "label", *KINDS)
+    cost, time = (as_price(node[kind].number(), kind, node.where) if node[kind] else None for kind in KINDS)
+    return Measure(name, tuple(node["primes"].texts()), cost, time, node["label"].text(""), node.where)
+
+
+def _state(model: Model, node: Node) -> State:
+    keys = ("active", "free", "passive")
+    named = [[model.prime(name, node[key].where).name for name in node.allow(*keys)[key].texts()] for key in keys]
+    try:
+        return State(*named)
+    except InputError as error:
+        raise InputError(error.cause, node.where) from None

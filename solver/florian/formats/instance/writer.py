@@ -1,0 +1,93 @@
+"""Writes a whole model as one self-contained instance file."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+from florian.formats.equations import formula_text
+from florian.formats.instance.document import VERSION
+from florian.model.event_tree import Path
+from florian.model.events import Prime
+from florian.model.expressions import Formula
+from florian.model.prices import plain
+from florian.model.state import Value
+from florian.model.system import Model
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Formula):
+        return _value(value.name if value.operator == "parameter" else [value.operator, *value.arguments])
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items() if item is not None)
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, str) and '"' in value and "'" not in value and value.isprintable():
+        return f"'{value}'"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _table(header: str, entries: Mapping[str, object]) -> Iterator[str]:
+    lines = [f"{_key(key)} = {_value(value)}" for key, value in entries.items() if value is not None]
+    if lines:
+        yield from [f"\n[{header}]"] * bool(header) + lines
+
+
+def _prime(prime: Prime) -> dict[str, object]:
+    return {
+        "label": prime.label or None,
+        **prime.prices.given(),
+        "controllable": prime.controllable and None,
+        "probability": prime.probability,
+        "kind": None if prime.kind == "basic" else prime.kind,
+    }
+
+
+def _path(path: Path) -> dict[str, object]:
+    return {"state": path.state or None, "when": path.when or None, "unless": path.unless or None, path.kind: path.to}
+
+
+def _lines(model: Model) -> Iterator[str]:
+    used = {name for gate in model.gates.values() for name in gate.inputs}
+    unused = [name for name in model.primes if name not in used] or None
+    yield from _table("", {"florian": VERSION, "name": model.name, "top": model.chosen_top, "loops": model.loops})
+    yield from _table("", {"unused": unused})
+    gates: dict[str, object] = {}
+    for name, gate in model.gates.items():
+        if not gate.inner and not gate.derived:
+            text = formula_text(gate, model.gates)
+            detailed = {"formula": text, "label": gate.label or None, "initial": gate.initial}
+            gates[name] = detailed if gate.label or gate.initial else text
+    yield from _table("gates", gates)
+    houses = model.houses.values()
+    yield from _table("houses", {h.name: {"value": h.value, "label": h.label} if h.label else h.value for h in houses})
+    yield from _table("primes", {name: _prime(prime) for name, prime in model.primes.items()})
+    yield from _table("parameters", model.parameters)
+    measures = {
+        name: {"label": measure.label or None, "primes": measure.primes, "cost": measure.cost, "time": measure.time}
+        for name, measure in model.measures.items()
+    }
+    yield from _table("measures", measures)
+    for name, state in model.states.items():
+        named = {str(value): state.having(value) or None for value in reversed(Value)}
+        yield from _table(f"states.{_key(name)}", named | {"active": state.having(Value.ACTIVE)})
+    yield from _table("initiators", {i.name: {"tree": i.tree, "frequency": i.frequency} for i in model.initiators})
+    for name, tree in model.event_trees.items():
+        yield from _table(f"event_trees.{_key(name)}", {"label": tree.label or None, "start": _path(tree.start)})
+        forks = {key: tree.forks[key] for key in tree.in_order()}
+        written = {key: {"heading": fork.heading, "paths": [*map(_path, fork.paths)]} for key, fork in forks.items()}
+        yield from _table(f"event_trees.{_key(name)}.forks", written)
+    ended = {sequence.ending for sequence in model.sequences}
+    endings = {name: ending for name, ending in model.endings.items() if any(ending) and name in ended}
+    yield from _table("sequences", {n: {"label": e.label or None, "outcome": e.outcome or None} for n, e in endings.items()})
+
+
+def instance_text(model: Model) -> str:
+    return "\n".join(_lines(model)) + "\n"

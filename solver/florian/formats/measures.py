@@ -1,0 +1,35 @@
+"""The table of measures: actions with one price that passivate several primes."""
+
+import os
+
+from florian.formats.sheets import read_sheets
+from florian.formats.table import Layout, open_table, split_names
+from florian.formats.text import PathLike, Reading
+from florian.model.errors import InputError, Where
+from florian.model.prices import KINDS, Measure, as_price
+from florian.model.system import Model
+
+_COLUMNS = {
+    "name": ("measure", "action", "név"),
+    "primes": ("prime", "passivates", "covers", "events"),
+    "cost": (),
+    "time": (),
+    "label": ("description",),
+}
+_LAYOUT = Layout("a table of measures", _COLUMNS, ("name", "primes"))
+
+
+def read_measures(model: Model, path: PathLike, encoding: str | None = None) -> Model:
+    """The model with the measures of a table. A measure may take several rows, if they agree on its price."""
+    reading, where = Reading(encoding), Where(os.fspath(path))
+    table = open_table(read_sheets(path, reading, model.primes), where, _LAYOUT)
+    measures: dict[str, Measure] = {}
+    for row in table.rows(numeric=KINDS):
+        name = row.required("name")
+        primes = [model.prime(x, row.where).name for x in split_names(row.required("primes"), model.primes, row.where)]
+        cost, time = (as_price(table.number(row, kind), kind, row.where) if row.text(kind) else None for kind in KINDS)
+        first = measures.setdefault(name, Measure(name, (), cost, time, str(row.text("label")), row.where))
+        if (cost, time) not in ((first.cost, first.time), (None, None)):
+            raise InputError(f"measure '{name}' is also on line {first.where.line}, with another price", row.where)
+        measures[name] = first._replace(primes=tuple(dict.fromkeys((*first.primes, *primes))))
+    return model.with_measures(measures.values()).with_notices(reading.notices + table.notices).with_file(where.file)

@@ -1,0 +1,75 @@
+"""Numbers as people type them, read without guessing."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from florian.model.errors import InputError, Where
+
+_SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
+_EXPONENT = r"(?:[eE][+-]?\d{1,4})?"
+_PLAIN = {mark: re.compile(rf"[+-]?(?:\d+(?:\{mark}\d*)?|\{mark}\d+){_EXPONENT}", re.ASCII) for mark in ".,"}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?", re.ASCII)
+    for mark, other in (".,", ",.")
+}
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """The text's value under each decimal mark that makes sense of it."""
+    text = _SPACES.sub("", text).replace("−", "-")
+    return {
+        mark: Decimal(text.replace(other, "").replace(mark, "."))
+        for mark, other in (".,", ",.")
+        if _PLAIN[mark].fullmatch(text) or _GROUPED[mark].fullmatch(text)
+    }
+
+
+class NumberReader:
+    """Reads the numbers of one table. Its other numbers settle whether 1,234 is a fraction or a thousand."""
+
+    def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
+        certain: set[str] = set()
+        for cell in cells:
+            if not cell.isdigit() and len(readings := _readings(cell.rstrip("% "))) == 1:
+                certain.update(readings)
+        self._mark = usual_mark if not certain else certain.pop() if len(certain) == 1 else None
+
+    def __call__(self, text: str, what: str, where: Where) -> Decimal:
+        if text.isascii() and text.isdigit():
+            return Decimal(text)
+        readings = _readings(text)
+        if not readings:
+            raise InputError(f"{what} '{text}' is not a number; write it without a unit, as 1234.5", where)
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1]
+        if self._mark and self._mark in text:
+            return readings[self._mark]
+        small, large = sorted(readings.values(), key=abs)
+        raise InputError(f"{what} '{text}' is ambiguous; write {large} or {small}0", where)
+
+    def probability(self, text: str, where: Where) -> float:
+        if text.endswith("%"):
+            return float(self(text[:-1].strip(), "probability", where) / 100)
+        return float(self(text, "probability", where))
+
+
+def real(text: str, what: str, where: Where) -> float:
+    """A finite number in a format that programs write, where the decimal mark is a point."""
+    value = float(text) if _PLAIN["."].fullmatch(text.strip()) else math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what} '{text}' is not a number", where)
+    return value
+
+
+def whole(text: str, what: str, where: Where) -> int:
+    if not re.fullmatch(r"\+?[0-9]{1,9}", text.strip()):
+        raise InputError(f"{what} '{text}' is not a whole number", where)
+    return int(text)
+
+
+def fraction(value: float, name: str, where: Where) -> float:
+    if not 0 <= value <= 1:
+        raise InputError(f"the probability of '{name}' is {value:g}, outside 0 to 1", where)
+    return value

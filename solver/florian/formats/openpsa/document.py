@@ -1,0 +1,100 @@
+"""XML as a light tree with exact line numbers. Entities are refused, and nothing outside the file is opened."""
+
+import re
+from xml.parsers import expat
+
+from florian.formats.text import clean
+from florian.model.errors import InputError, Where
+from florian.model.limits import MAX_NESTING
+
+_ENTITY = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|&(?!#|(?:lt|gt|amp|quot|apos);)(\w+);", re.DOTALL)
+_DESCRIPTIONS = ("label", "attributes")
+
+
+class Element:
+    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
+
+    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.children: list[Element] = []
+        self.text = ""
+
+    @property
+    def where(self) -> Where:
+        return Where(self.file, self.line)
+
+    @property
+    def body(self) -> list["Element"]:
+        """The children other than the label and the attributes."""
+        return [child for child in self.children if child.tag not in _DESCRIPTIONS]
+
+    @property
+    def label(self) -> str:
+        for child in self.children:
+            if child.tag == "label":
+                return " ".join(child.text.split())
+        return ""
+
+    def notes(self) -> dict[str, str]:
+        """The format's own name-value attributes."""
+        lists = [child for child in self.children if child.tag == "attributes"]
+        return {note.need("name"): note.attributes.get("value", "") for notes in lists for note in notes.children}
+
+    def need(self, attribute: str) -> str:
+        value = self.attributes.get(attribute, "").strip()
+        if not value:
+            raise InputError(f"<{self.tag}> has no '{attribute}'", self.where)
+        return value if value.isascii() else clean(value, self.where)
+
+    def only(self, what: str) -> "Element":
+        body = self.body
+        if len(body) != 1:
+            raise InputError(f"<{self.tag}> needs exactly one {what}, not {len(body)}", self.where)
+        return body[0]
+
+    def unsupported(self) -> InputError:
+        return InputError(f"<{self.tag}> is not supported here, and ignoring it could change the result", self.where)
+
+
+def parse_xml(text: str, where: Where) -> Element:
+    body = text.lstrip()
+    skipped = text.count("\n", 0, len(text) - len(body))
+    parser = expat.ParserCreate("utf-8")
+    stack = [Element("", {}, where.file, 0)]
+
+    def here() -> Where:
+        return where.at(parser.CurrentLineNumber + skipped)
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag.rpartition(":")[2], attributes, where.file, parser.CurrentLineNumber + skipped)
+        stack[-1].children.append(element)
+        stack.append(element)
+        if element.tag == "label":
+            parser.CharacterDataHandler = characters
+        if len(stack) > MAX_NESTING:
+            raise InputError(f"elements are nested over {MAX_NESTING:,} deep, which is the limit", here())
+
+    def end(_: str) -> None:
+        if stack.pop().tag == "label":
+            parser.CharacterDataHandler = None
+
+    def characters(data: str) -> None:
+        stack[-1].text += data
+
+    def entity(name: str, *_: object) -> None:
+        raise InputError(f"the entity '{name}' is declared; entities are never expanded, so write its text out", here())
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, entity
+    try:
+        parser.Parse(body.encode(), True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        if len(stack) > 1 and cause in ("no element found", "mismatched tag"):
+            cause = f"<{stack[-1].tag}> of line {stack[-1].line} is not closed"
+        raise InputError(f"the XML is broken: {cause}", where.at(error.lineno + skipped)) from None
+    if "<!DOCTYPE" in text:  # With a DTD that it has not read, expat drops an unknown entity in silence.
+        for use in _ENTITY.finditer(text):
+            if use[1]:
+                line = text.count("\n", 0, use.start()) + 1
+                raise InputError(f"the entity '{use[1]}' is not defined", where.at(line))
+    return stack[0].children[0]

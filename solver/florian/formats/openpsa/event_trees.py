@@ -1,0 +1,208 @@
+"""Open-PSA's event trees. A collected expression becomes a prime, so that every sequence is a Boolean function."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from florian.formats.openpsa.document import Element
+from florian.formats.openpsa.logic import Logic
+from florian.formats.openpsa.names import NAME_NOTE, Scope
+from florian.model.draft import Draft
+from florian.model.errors import InputError, listing
+from florian.model.event_tree import Ending, EventTree, Fork, Path, Target
+from florian.model.events import Prime
+from florian.model.expressions import Evaluator, Expression, Formula, check_parameters
+from florian.model.limits import MAX_NESTING
+
+_ENDS = ("fork", "sequence", "branch")
+_FAILURE = {"failure", "fail", "failed", "fails", "f", "1", "+1", "ko", "down"}
+_SUCCESS = {"success", "succeeds", "works", "w", "s", "0", "-1", "ok", "up"}
+
+
+@dataclass
+class _Collected:
+    """What the instructions of one path ask for."""
+
+    when: list[str] = field(default_factory=list)
+    unless: list[str] = field(default_factory=list)
+    factors: list[Expression] = field(default_factory=list)
+    link: str = ""
+
+
+@dataclass
+class Context:
+    """What the trees of all files share."""
+
+    draft: Draft
+    logic: Logic
+    expression: Callable[[Element], Expression]
+    rules: dict[str, Element]
+    sequences: dict[str, Element]
+    trees: dict[str, str]
+    """Each tree's name by the name that it is written under."""
+
+
+def true_name(element: Element) -> str:
+    return element.notes().get(NAME_NOTE) or element.need("name")
+
+
+class TreeReader:
+    def __init__(self, tree: Element, context: Context) -> None:
+        self._tree, self._context, self._draft = tree, context, context.draft
+        self._name = true_name(tree)
+        self._forks: dict[str, Fork] = {}
+        self._headings: dict[str, Element] = {}
+        self._pending: list[tuple[str, Element]] = []
+        self._implied: dict[str, None] = {}
+        self._overlapping: dict[str, None] = {}
+
+    def read(self) -> EventTree:
+        starts = []
+        for child in self._tree.body:
+            if child.tag == "define-functional-event":
+                self._headings[child.need("name")] = child
+            elif child.tag == "define-branch":
+                if child.need("name") in self._forks:
+                    raise InputError(f"branch '{child.need('name')}' is defined twice", child.where)
+                self._forks[child.need("name")] = Fork("", (self._single(child),))
+            elif child.tag == "initial-state":
+                starts.append(self._single(child))
+            elif child.tag != "define-sequence":
+                raise child.unsupported()
+        if len(starts) != 1:
+            raise InputError(f"event tree '{self._name}' needs exactly one <initial-state>", self._tree.where)
+        for name, fork in self._pending:
+            self._forks[name] = self._fork(fork)
+        if self._implied:
+            cause = "forks collect nothing, so each heading is taken as the event that it fails"
+            self._draft.notice(f"{cause}: {listing(self._implied)}", self._tree.where)
+        if self._overlapping:
+            cause = "a path collects nothing beside one that does, so their sequences overlap"
+            self._draft.notice(f"{cause}: {listing(self._overlapping, 4)}", self._tree.where)
+        return EventTree(self._name, starts[0], self._forks, self._tree.label)
+
+    def _collect(self, instructions: list[Element], links: bool = False) -> _Collected:
+        found = _Collected()
+        stack = [(instruction, 0) for instruction in reversed(instructions)]
+        for _ in range(100 * MAX_NESTING):
+            if not stack:
+                return found
+            element, depth = stack.pop()
+            if element.tag == "collect-formula":
+                event, positive = self._context.logic.literal(self._name, element.only("formula"), Scope())
+                (found.when if positive else found.unless).append(event)
+            elif element.tag == "collect-expression":
+                found.factors.append(self._context.expression(element.only("expression")))
+            elif element.tag == "event-tree" and links and not found.link:
+                found.link = self._context.trees.get(element.need("name"), element.need("name"))
+            elif element.tag in ("block", "rule"):
+                block = element if element.tag == "block" else self._context.rules.get(element.need("name"))
+                if block is None or depth > MAX_NESTING:
+                    raise InputError(f"rule '{element.need('name')}' is not defined, or uses itself", element.where)
+                stack += [(child, depth + 1) for child in reversed(block.body)]
+            else:
+                raise element.unsupported()
+        raise InputError("the rules expand to too many instructions", instructions[0].where)
+
+    def _parts(self, branch: Element) -> tuple[_Collected, Element]:
+        body = branch.body
+        if not body or body[-1].tag not in _ENDS:
+            raise InputError(f"<{branch.tag}> must end in a fork, a sequence or a branch", branch.where)
+        return self._collect(body[:-1]), body[-1]
+
+    def _single(self, branch: Element) -> Path:
+        found, end = self._parts(branch)
+        self._as_primes(found, self._name, branch)
+        return self._path("", found, end)
+
+    def _path(self, state: str, found: _Collected, end: Element) -> Path:
+        kind: Target = "fork"
+        if end.tag == "fork":
+            to = f"{end.need('functional-event')} {len(self._pending) + 1}"
+            self._pending.append((to, end))
+        elif end.tag == "branch":
+            to = end.need("name")
+        else:
+            sequence = self._context.sequences.get(end.need("name"))
+            if sequence is None:
+                raise InputError(f"sequence '{end.need('name')}' is not defined", end.where)
+            last = self._collect(sequence.body, links=True)
+            self._as_primes(last, true_name(sequence), sequence)
+            found.when += last.when
+            found.unless += last.unless
+            kind, to = ("tree", last.link) if last.link else ("sequence", true_name(sequence))
+            if not last.link:
+                self._draft.endings[to] = Ending(sequence.label, sequence.notes().get("outcome", ""))
+        return Path(state, kind, to, tuple(found.when), tuple(found.unless), end.where)
+
+    def _fork(self, fork: Element) -> Fork:
+        written = fork.need("functional-event")
+        if not fork.body or any(path.tag != "path" for path in fork.body):
+            raise InputError("<fork> must hold paths and nothing else", fork.where)
+        states = [path.need("state") for path in fork.body]
+        if len(set(states)) < len(states):
+            raise InputError(f"two paths of the fork on '{written}' have the same state", fork.where)
+        parts = [self._parts(path) for path in fork.body]
+        found = [collected for collected, _ in parts]
+        if any(collected.factors for collected in found):
+            self._share_out(written, states, found, fork)
+        elif len(found) > 1 and not any(collected.when or collected.unless for collected in found):
+            self._imply(written, states, found, fork)
+        elif len(found) > 1 and not all(collected.when or collected.unless for collected in found):
+            self._overlapping[written] = None
+        heading = self._headings.get(written)
+        paths = tuple(self._path(state, *part) for state, part in zip(states, parts, strict=True))
+        return Fork((heading.label if heading else "") or written, paths)
+
+    def _imply(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
+        failing = [state.casefold() in _FAILURE for state in states]
+        if sorted(failing) != [False, True] or states[failing.index(False)].casefold() not in _SUCCESS:
+            cause = "collects no formula or expression, and its states are not one success and one failure"
+            raise InputError(f"the fork on '{heading}' {cause}", fork.where)
+        for fails, collected in zip(failing, found, strict=True):
+            (collected.when if fails else collected.unless).append(heading)
+        self._implied[heading] = None
+
+    def _share_out(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
+        """Paths with probabilities exclude each other: each has a prime, given that no path before it was taken."""
+        where = fork.where
+        shares = [c.factors[0] if len(c.factors) == 1 else Formula("mul", (1.0, *c.factors), where=where) for c in found]
+        values = [self._value(share) for share in shares]
+        if min(values) < 0 or math.fsum(values) > 1 + 1e-9:
+            if any(collected.when or collected.unless for collected in found) or not all(c.factors for c in found):
+                for collected in found:  # The formulas tell the paths apart, or one path passes freely.
+                    self._as_primes(collected, heading, fork)
+                self._draft.notice(f"the probabilities in the fork on '{heading}' add up to more than 1", where)
+                return
+            raise InputError(f"the probabilities in the fork on '{heading}' must add up to at most 1", where)
+        order = sorted(range(len(found)), key=lambda n: (states[n].casefold() not in _FAILURE, values[n]))
+        exhaustive = all(abs(math.fsum(self._value(share, t) for share in shares) - 1) < 1e-14 for t in (8760.0, 7.0))
+        before: list[str] = []
+        for count, n in enumerate(order):
+            found[n].unless += before
+            if not (exhaustive and count == len(order) - 1):
+                share = shares[n]
+                if before:
+                    left = Formula("sub", (1.0, *(shares[earlier] for earlier in order[:count])), where=where)
+                    ratio = Formula("div", (share, Formula("max", (left, 1e-300))), where=where)
+                    share = Formula("min", (1.0, ratio))
+                name = heading if len(order) == 2 and exhaustive else f"{heading} {states[n]}"
+                before = [*before, self._prime(name, share, fork)]
+                found[n].when.append(before[-1])
+
+    def _value(self, expression: Expression, hours: float = 8760.0) -> float:
+        if isinstance(expression, Formula):
+            check_parameters(self._draft.parameters, [expression])
+        return Evaluator(self._draft.parameters, hours)(expression)
+
+    def _as_primes(self, found: _Collected, name: str, element: Element) -> None:
+        for factor in found.factors:
+            if not 0 <= self._value(factor) <= 1:
+                hint = "give a frequency in the initiating event's <frequency>"
+                raise InputError(f"a collected expression lies outside 0 to 1; {hint}", element.where)
+            found.when.append(self._prime(f"{name} factor", factor, element))
+
+    def _prime(self, name: str, probability: Expression, element: Element) -> str:
+        unique = self._draft.bracket_name(name) if self._draft.defines(name) else name
+        self._draft.add(Prime(unique, probability=probability, kind="condition", where=element.where))
+        return unique

@@ -1,0 +1,171 @@
+"""The one reader and the one writer of text files: encodings, line ends, size, and atomic replacement."""
+
+import codecs
+import os
+import re
+import shutil
+import unicodedata
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TextIO
+
+from florian.model.errors import InputError, Where
+from florian.model.limits import MAX_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
+_CODE_PAGES = ("cp1250", "cp1252", "iso8859-2", "cp852", "cp850", "cp1251", "cp1253", "cp1254", "cp1257", "mac-roman")
+_ALPHABETS = (
+    ("cp1250", "áéíóöőúüű"),
+    ("cp1252", "äöüßåæøé"),
+    ("cp1252", "àâçéèêëîïôùûüœ"),
+    ("cp1252", "áàâãçéêíóôõúüñìòù"),
+    ("cp1250", "áäčďéěíĺľňóôřŕšťúůýž"),
+    ("cp1250", "ąćęłńóśźż"),
+)
+_PUNCTUATION = set("\xa0–—‘’“”„…€°±µ§«»×·¿¡©®™")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ufffe\uffff]")
+
+
+@dataclass
+class Reading:
+    """What the readers of one load share: the encoding that the user gave, and the notices so far."""
+
+    encoding: str | None = None
+    notices: list[str] = field(default_factory=list)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    where = Where(os.fspath(path))
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", where) from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than {MAX_FILE_BYTES // 10**6} MB, which is the limit", where)
+    return data
+
+
+def decode(data: bytes, where: Where, reading: Reading, known: Collection[str] = ()) -> str:
+    """Text with plain line ends and composed accents. The `known` names help to tell legacy code pages apart."""
+    encoding = _marked(data) or reading.encoding or _declared(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"'{encoding}' is not a known encoding", where) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise InputError(f"this is not valid {encoding}; name the right one with --encoding", where.at(line)) from None
+        encoding = _legacy(data, known, where.at(line))
+        reading.notices.append(f"{where}: not UTF-8, so read as {encoding}; if letters look wrong, give --encoding")
+        text = data.decode(encoding)
+    return clean(text, where)
+
+
+def clean(text: str, where: Where) -> str:
+    text = text.replace("\ufeff", "").removesuffix("\x1a").replace("\f", " ")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError("this is not a text file: it holds a null character", where.at(line))
+    text = _CONTROL.sub("\ufffd", text)  # Databases leave these in their notes. No output format can hold them.
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _declared(data: bytes) -> str | None:
+    """An XML file's own word, unless the bytes show that it was saved again as something else."""
+    declaration = _DECLARED.match(data)
+    encoding = declaration[1].decode().lower() if declaration else "utf"
+    if encoding.startswith(("utf", "us-ascii")):
+        return None
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return encoding
+    return None
+
+
+def _legacy(data: bytes, known: Collection[str], where: Where) -> str:
+    """The code page under which the text has most of the known names, or else only the letters of one language."""
+    texts = {}
+    for page in _CODE_PAGES:
+        try:
+            texts[page] = data.decode(page)
+        except UnicodeError:
+            continue
+    if re.search(rb"[\xc3\xc5][\x80-\xbf]", data) and len(data.decode("utf-8", "ignore").encode()) > len(data) - 4:
+        raise InputError("the file is UTF-8 but for a few bytes, the first on this line; mend them", where)
+    accented = [name for name in known if not name.isascii()][:200]
+    matches = {page: sum(name in text for name in accented) for page, text in texts.items()}
+    best = [page for page in texts if matches[page] == max(matches.values())]
+    for page, alphabet in _ALPHABETS:
+        if page in best and {c.lower() for c in set(texts[page]) if not c.isascii()} <= _PUNCTUATION.union(alphabet):
+            return page
+    if matches[best[0]]:
+        return best[0]
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(data).best()
+    if guess is None:
+        raise InputError("this is not a text file in any known encoding; name one with --encoding", where)
+    return guess.encoding
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` only when the block ends well."""
+    where = Where(os.fspath(path))
+    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+        yield Path(path)  # A pipe or a device is written to, never replaced.
+        return
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    try:
+        if target.is_dir():
+            raise InputError("cannot write the file: it is a folder", where)
+        scratch.touch()
+        try:
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", where) from None
+
+
+@contextmanager
+def writing(path: PathLike, encoding: str = "utf-8") -> Iterator[TextIO]:
+    with replacing(path) as scratch, open(scratch, "w", encoding=encoding, newline="") as file:
+        yield file
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with writing(path) as file:
+        file.write(text)
