@@ -1,0 +1,68 @@
+"""Three-valued evaluation: AND is min, OR is max, a vote is the k-th largest, and NOT swaps 0 and 1."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from florian.circuit.core import FIRST_LEAF, TRUE, Circuit, Vote
+from florian.model.limits import Budget
+from florian.model.state import Value
+
+_CASES_AT_ONCE = 8192
+
+
+def evaluate(gates: Mapping[int, Vote], values: Sequence[Value]) -> list[int]:
+    """The value of every literal, as a list that negative literals index from the end."""
+    last = max(next(reversed(list(gates)), 0), FIRST_LEAF + len(values))
+    value = [0] * (2 * last + 1)
+    value[TRUE] = 2
+    for leaf, held in enumerate(values, FIRST_LEAF):
+        value[leaf], value[-leaf] = held, 2 - held
+    get = value.__getitem__
+    for node, (k, inputs) in gates.items():
+        if k == 1:
+            result = max(map(get, inputs))
+        else:
+            result = min(map(get, inputs)) if k == len(inputs) else sorted(map(get, inputs))[-k]
+        value[node], value[-node] = result, 2 - result
+    return value
+
+
+def vote_bits(k: int, inputs: list[int]) -> int:
+    """A vote in each bit position at once. All bits set is -1."""
+    if k == 1:
+        result = 0
+        for bits in inputs:
+            result |= bits
+    elif k == len(inputs):
+        result = -1
+        for bits in inputs:
+            result &= bits
+    else:
+        at_least = [-1] + [0] * k
+        for bits in inputs:
+            for count in range(k, 0, -1):
+                at_least[count] |= at_least[count - 1] & bits
+        result = at_least[k]
+    return result
+
+
+def single_changes(
+    circuit: Circuit, values: Sequence[Value], to: Value, budget: Budget
+) -> Iterator[tuple[int, Value]]:
+    """For each leaf that is not `to`, active or passive: the root's value if that leaf alone became so."""
+    movable = [leaf for leaf in circuit.leaves if values[leaf - FIRST_LEAF] is not to]
+    for start in range(0, len(movable), _CASES_AT_ONCE):
+        budget.check()
+        cases = movable[start : start + _CASES_AT_ONCE]
+        active = {TRUE: -1, -TRUE: 0}  # Bit i: in case i the literal is active. A free node has neither literal so.
+        for leaf in circuit.leaves:
+            active[leaf] = -(values[leaf - FIRST_LEAF] is Value.ACTIVE)
+            active[-leaf] = -(values[leaf - FIRST_LEAF] is Value.PASSIVE)
+        for case, leaf in enumerate(cases):
+            raised = leaf if to is Value.ACTIVE else -leaf
+            active[raised] |= 1 << case
+            active[-raised] &= ~(1 << case)
+        for node, (k, inputs) in circuit.gates.items():
+            active[node] = vote_bits(k, [active[x] for x in inputs])
+            active[-node] = vote_bits(len(inputs) - k + 1, [active[-x] for x in inputs])
+        for case, leaf in enumerate(cases):
+            yield leaf, Value(1 + (active[circuit.root] >> case & 1) - (active[-circuit.root] >> case & 1))
