@@ -1,12 +1,13 @@
 """A model as a circuit, and the circuits of the questions asked about it in a state."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from florian.circuit.core import FALSE, FIRST_LEAF, TRUE, Builder, Circuit, Vote, cone, normalised, substituted
 from florian.circuit.gates import lower
 from florian.circuit.loops import Loop, Resolver, find_conditions
+from florian.circuit.ternary import evaluate
 from florian.model.graph import components, is_cyclic
 from florian.model.state import Value
 from florian.model.system import Model
@@ -42,29 +43,35 @@ class Compiled:
         """The names of some primes, in the model's order."""
         return tuple(self.primes[leaf - FIRST_LEAF] for leaf in sorted(leaves))
 
-    def reaching(self, goal: Value, values: Sequence[Value], fixed: Iterable[int] = ()) -> Circuit:
+    def mover(self, goal: Value, values: Sequence[Value], fixed: Container[int] = ()) -> Callable[[int], int]:
+        """For a prime's literal: when it is true, if a true leaf means that the prime is moved to the value `goal`."""
+        sign = 1 if goal is Value.ACTIVE else -1
+
+        def moved(literal: int) -> int:
+            leaf = abs(literal)
+            value = values[leaf - FIRST_LEAF]
+            there = TRUE if value is goal else FALSE if leaf in fixed else leaf
+            return there if sign * literal > 0 else FALSE if value is Value.FREE else -there
+
+        return moved
+
+    def reaching(self, goal: Value, values: Sequence[Value], fixed: Container[int] = ()) -> Circuit:
         """The circuit that is true when the top has the value `goal`, active or passive.
 
         A true leaf is a prime moved to that value; a false one, or a `fixed` one, keeps its value in `values`.
         The minimal sets that make it true are the weak points, or the strong points and plans.
         """
         sign = 1 if goal is Value.ACTIVE else -1
-        stuck = set(fixed)
-        # For each prime: whether it has the goal's value, and whether it has the opposite one.
-        there: dict[int, int] = {}
-        opposite: dict[int, int] = {}
-        for leaf, value in zip(self.leaves, values, strict=True):
-            there[leaf] = TRUE if value is goal else FALSE if leaf in stuck else leaf
-            opposite[leaf] = FALSE if value is Value.FREE else -there[leaf]
-        circuit = self.circuit
+        circuit, moved = self.circuit, self.mover(goal, values, fixed)
         if circuit.monotone or Value.FREE in values:
             builder = Builder(self.leaves.stop)
-            (root,) = builder.copy(
-                circuit.gates, [sign * circuit.root], lambda x: (there if sign * x > 0 else opposite)[abs(x)]
-            )
-            return builder.finish(root)
-        moved = substituted(circuit, {leaf: sign * literal for leaf, literal in there.items()})
-        return normalised(Circuit(moved.gates, sign * moved.root))
+            return builder.finish(*builder.copy(circuit.gates, [sign * circuit.root], moved))
+        copy = substituted(circuit, {leaf: moved(leaf) for leaf in circuit.leaves})
+        return normalised(Circuit(copy.gates, sign * copy.root))
+
+    def value(self, values: Sequence[Value]) -> Value:
+        """The top's value, from the gates as they were compiled."""
+        return Value(evaluate(self.gates, values)[self.root])
 
 
 def compile_model(model: Model, tops: Iterable[str] | None = None, every_gate: bool = False) -> Compiled:

@@ -45,9 +45,7 @@ def vote_bits(k: int, inputs: list[int]) -> int:
     return result
 
 
-def single_changes(
-    circuit: Circuit, values: Sequence[Value], to: Value, budget: Budget
-) -> Iterator[tuple[int, Value]]:
+def single_changes(circuit: Circuit, values: Sequence[Value], to: Value, budget: Budget) -> Iterator[tuple[int, Value]]:
     """For each leaf that is not `to`, active or passive: the root's value if that leaf alone became so."""
     movable = [leaf for leaf in circuit.leaves if values[leaf - FIRST_LEAF] is not to]
     for start in range(0, len(movable), _CASES_AT_ONCE):

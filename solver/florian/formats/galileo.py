@@ -12,7 +12,9 @@ from florian.model.expressions import MISSION_TIME, Expression, Formula
 from florian.model.system import Model
 
 _TOKEN = re.compile(r'//.*|#.*|/\*(?s:.*?)(?:\*/|\Z)|"([^"\n]*)"|((?:[^\s;"=/]|/(?![/*]))+|[;="\n])')
-_DYNAMIC = re.compile(r"pand|por|seq|[wch]sp|spare|pdep|mutex|.*insp\d*|rdep|smu|\w+[-_](incl|excl|in|ex)|p(and|or)[<≤]")
+_DYNAMIC = re.compile(
+    r"pand|por|seq|[wch]sp|spare|pdep|mutex|.*insp\d*|rdep|smu|\w+[-_](incl|excl|in|ex)|p(and|or)[<≤]"
+)
 _VOTE = re.compile(r"vot(\d+)|(\d+)of(\d+)")
 _ATTRIBUTES = ("prob", "lambda", "repair", "dorm", "cov", "res", "repl")
 
@@ -98,7 +100,9 @@ def read_galileo(text: str, draft: Draft, where: Where) -> None:
             else:
                 top = (texts[0], here)
         elif not rest or (texts[1:2] == ["="] and texts[0].lower() != "pdep"):
-            draft.add(Prime(first.text, probability=_probability(first.text, texts, parameters, draft, here), where=here))
+            draft.add(
+                Prime(first.text, probability=_probability(first.text, texts, parameters, draft, here), where=here)
+            )
         elif texts[0].lower() == "fdep":
             if len(rest) < 3 or first.text in dependencies:
                 raise InputError(f"fdep '{first.text}' needs a name of its own, a trigger and a dependent event", here)

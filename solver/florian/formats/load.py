@@ -57,7 +57,11 @@ def _detect(text: str, where: Where) -> str:
         return "ftl"
     if (line := outline.LINE.fullmatch(first)) and (line["kind"] or line["number"]):
         return "outline"
-    return "table" if "=" not in first and find_table(text_sheets(text[:100_000], where), where, _is_header) else "equations"
+    return (
+        "table"
+        if "=" not in first and find_table(text_sheets(text[:100_000], where), where, _is_header)
+        else "equations"
+    )
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -35,7 +35,9 @@ def updated_prime(prime: Prime, table: Table, row: Row) -> Prime:
     if row.text("probability"):
         probability = fraction(table.probability(row), prime.name, row.where)
     label = str(row.text("label")) or prime.label
-    return Prime(prime.name, label, prime.prices.updated(prices, row.where), controllable, probability, prime.kind, row.where)
+    return Prime(
+        prime.name, label, prime.prices.updated(prices, row.where), controllable, probability, prime.kind, row.where
+    )
 
 
 def read_params(model: Model, path: PathLike, encoding: str | None = None, ignore_unknown: bool = False) -> Model:
@@ -62,7 +64,9 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
     if skipped:
         table.notices.append(f"{where}: {len(skipped):,} row(s) name no prime and are ignored: {listing(skipped, 3)}")
     if frequencies:
-        table.notices.append(f"{where}: values outside 0 to 1 are no probabilities and are ignored: {listing(frequencies)}")
+        table.notices.append(
+            f"{where}: values outside 0 to 1 are no probabilities and are ignored: {listing(frequencies)}"
+        )
     if any(key in table.columns for key in PRICE_KEYS):
         unlisted = [prime._replace(where=where) for name, prime in model.primes.items() if name not in primes]
         model = model.with_primes(prime for prime in unlisted if not any(prime.prices))

@@ -75,7 +75,7 @@ def read_events(text: str, draft: Draft, where: Where) -> None:
         cells, here = [cell.strip() for cell in line.split(",")], where.at(number)
         if line.startswith("*") and cells[0].strip("* ").lower() == "name":
             columns = ["name", *(cell.lower() for cell in cells[1:])]
-        if line.startswith("*") or line.rstrip().endswith("=") or not line.strip() or line.startswith("^EO"):
+        if line.startswith(("*", "^EO")) or line.rstrip().endswith("=") or not line.strip():
             continue
         if "calc. prob" not in columns or "fdt" not in columns:
             raise InputError("expected the header '* Name, FdT, ...' with a 'Calc. Prob' column above this line", here)

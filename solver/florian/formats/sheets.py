@@ -96,7 +96,9 @@ def workbook_sheets(data: bytes, where: Where) -> list[Sheet]:
 
     try:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * MAX_FILE_BYTES:
-            raise InputError(f"the workbook unpacks to over {2 * MAX_FILE_BYTES // 10**6} MB, which is the limit", where)
+            raise InputError(
+                f"the workbook unpacks to over {2 * MAX_FILE_BYTES // 10**6} MB, which is the limit", where
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=b) for b in (True, False))
@@ -104,7 +106,7 @@ def workbook_sheets(data: bytes, where: Where) -> list[Sheet]:
             for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
                 if shown.sheet_state == "visible":
                     for sheet in (shown, typed):
-                        sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some programs store wrong ones.
+                        sheet.reset_dimensions()  # Some programs store wrong ones.
                     pairs = zip(shown.iter_rows(values_only=True), typed.iter_rows(values_only=True), strict=True)
                     rows = [[_cell_text(*cell, where) for cell in zip(*pair, strict=True)] for pair in pairs]
                     sheets.append(Sheet(enumerate(rows, 1), title=shown.title))
@@ -157,7 +159,8 @@ def _write_workbook(path: PathLike, rows: list[Sequence[Cell]]) -> None:
             cells = []
             for value in row:
                 too_long = isinstance(value, Decimal) and len(value.as_tuple().digits) > 15
-                cell = WriteOnlyCell(sheet, csv_cell(value) if too_long or isinstance(value, bool) else value)
+                held = csv_cell(value) if too_long or isinstance(value, bool) else value
+                cell = WriteOnlyCell(sheet, float(held) if isinstance(held, Decimal) else held)
                 if isinstance(value, str) and value:
                     cell.data_type = "s"
                     cell.quotePrefix = bool(_FORMULA_LIKE.match(value))

@@ -71,7 +71,9 @@ class Table:
         self.header = header
         self.where = where
         self.columns: dict[str, int] = {}
-        self.notices = [f"{where.file}: only the sheet '{sheet.title}' is read, not {listing(others)}"] if others else []
+        self.notices = (
+            [f"{where.file}: only the sheet '{sheet.title}' is read, not {listing(others)}"] if others else []
+        )
         self._sheet = sheet
         self._numbers = NumberReader((), None)
 
@@ -84,7 +86,9 @@ class Table:
                 if self._sheet.delimiter and not open_ended and any(cells[width:]):
                     hint = "; a decimal comma needs quotes" if self._sheet.delimiter == "," else ""
                     raise InputError(f"the row has {len(cells)} cells but the header {width}{hint}", rows[-1].where)
-        typed = (cell for row in rows for column in numeric if not isinstance(cell := row.text(column), Stored) and cell)
+        typed = (
+            cell for row in rows for column in numeric if not isinstance(cell := row.text(column), Stored) and cell
+        )
         self._numbers = NumberReader(typed, None if self._sheet.delimiter == ";" else ".")
         return rows
 
@@ -121,7 +125,9 @@ def find_table(sheets: Iterable[Sheet], where: Where, is_header: Callable[[list[
 def open_table(sheets: Iterable[Sheet], where: Where, layout: Layout) -> Table:
     table = find_table(sheets, where, layout.fits)
     if table is None:
-        raise InputError(f"no header row found: {layout.what} needs the column(s) {listing(layout.required)}", where.at(1))
+        raise InputError(
+            f"no header row found: {layout.what} needs the column(s) {listing(layout.required)}", where.at(1)
+        )
     return apply_layout(table, layout)
 
 

@@ -68,7 +68,9 @@ def decode(data: bytes, where: Where, reading: Reading, known: Collection[str] =
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
-            raise InputError(f"this is not valid {encoding}; name the right one with --encoding", where.at(line)) from None
+            raise InputError(
+                f"this is not valid {encoding}; name the right one with --encoding", where.at(line)
+            ) from None
         encoding = _legacy(data, known, where.at(line))
         reading.notices.append(f"{where}: not UTF-8, so read as {encoding}; if letters look wrong, give --encoding")
         text = data.decode(encoding)

@@ -73,15 +73,15 @@ class EventSequence(NamedTuple):
     outcome: str
 
 
-_Node = tuple[Target, str, str]
+Node = tuple[Target, str, str]
 """A target's kind, the tree that it is a fork of, and its name."""
 
 
-def _node(tree: str, path: Path) -> _Node:
+def _node(tree: str, path: Path) -> Node:
     return (path.kind, tree if path.kind == "fork" else "", path.to)
 
 
-def exits(trees: Mapping[str, EventTree], node: _Node) -> list[tuple[Path, _Node]]:
+def exits(trees: Mapping[str, EventTree], node: Node) -> list[tuple[Path, Node]]:
     """The paths that leave a fork or start a tree, each with its target."""
     kind, tree, name = node
     if kind == "sequence":
@@ -95,13 +95,13 @@ def exits(trees: Mapping[str, EventTree], node: _Node) -> list[tuple[Path, _Node
     return [(path, _node(tree, path)) for path in paths]
 
 
-def _from_the_start(trees: Mapping[str, EventTree], initiator: Initiator) -> list[_Node]:
-    def targets(node: _Node) -> list[_Node]:
+def _from_the_start(trees: Mapping[str, EventTree], initiator: Initiator) -> list[Node]:
+    def targets(node: Node) -> list[Node]:
         return [target for _, target in reversed(exits(trees, node))]
 
     if initiator.tree not in trees:
         raise InputError(f"event tree '{initiator.tree}' is not defined", initiator.where)
-    start: _Node = ("tree", "", initiator.tree)
+    start: Node = ("tree", "", initiator.tree)
     found = components([start], targets)
     for component in found:
         if is_cyclic(component, targets):
@@ -130,7 +130,7 @@ def derive(
         return name
 
     for initiator, order in zip(initiators, orders, strict=True):
-        arrivals: dict[_Node, list[list[str]]] = {order[0]: [[]]}
+        arrivals: dict[Node, list[list[str]]] = {order[0]: [[]]}
         where = initiator.where
         for node in order:
             kind, _, name = node

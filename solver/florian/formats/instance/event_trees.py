@@ -52,7 +52,9 @@ class _Tree:
         if node["probability"]:
             value = node["probability"].expression()
             value = fraction(value, name, node.where) if isinstance(value, float) else value
-            self._draft.add(Prime(name, node["heading"].text(""), probability=value, kind="condition", where=node.where))
+            self._draft.add(
+                Prime(name, node["heading"].text(""), probability=value, kind="condition", where=node.where)
+            )
         success = self._path(node["success"], "success", unless=(event,))
         return Fork(heading, (success, self._path(node["failure"], "failure", when=(event,))))
 
@@ -66,7 +68,9 @@ def read_event_trees(root: Node, draft: Draft) -> None:
         draft.event_trees[name] = _Tree(node, trees.keys() | draft.event_trees.keys(), draft).read(name)
     for name, node in root["initiators"].items():
         frequency = node.allow("tree", "frequency")["frequency"]
-        draft.initiators.append(Initiator(name, node["tree"].text(), frequency.expression() if frequency else None, node.where))
+        draft.initiators.append(
+            Initiator(name, node["tree"].text(), frequency.expression() if frequency else None, node.where)
+        )
     ends = {path.to for tree in draft.event_trees.values() for path in tree.paths if path.kind == "sequence"}
     for name, node in root["sequences"].items():
         if name not in ends:

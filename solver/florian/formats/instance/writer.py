@@ -86,7 +86,9 @@ def _lines(model: Model) -> Iterator[str]:
         yield from _table(f"event_trees.{_key(name)}.forks", written)
     ended = {sequence.ending for sequence in model.sequences}
     endings = {name: ending for name, ending in model.endings.items() if any(ending) and name in ended}
-    yield from _table("sequences", {n: {"label": e.label or None, "outcome": e.outcome or None} for n, e in endings.items()})
+    yield from _table(
+        "sequences", {n: {"label": e.label or None, "outcome": e.outcome or None} for n, e in endings.items()}
+    )
 
 
 def instance_text(model: Model) -> str:

@@ -166,7 +166,9 @@ class TreeReader:
     def _share_out(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
         """Paths with probabilities exclude each other: each has a prime, given that no path before it was taken."""
         where = fork.where
-        shares = [c.factors[0] if len(c.factors) == 1 else Formula("mul", (1.0, *c.factors), where=where) for c in found]
+        shares = [
+            c.factors[0] if len(c.factors) == 1 else Formula("mul", (1.0, *c.factors), where=where) for c in found
+        ]
         values = [self._value(share) for share in shares]
         if min(values) < 0 or math.fsum(values) > 1 + 1e-9:
             if any(collected.when or collected.unless for collected in found) or not all(c.factors for c in found):

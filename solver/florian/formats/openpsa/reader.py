@@ -34,7 +34,9 @@ class OpenPsaReader:
     def declare(self, root: Element) -> None:
         if root.tag not in (*_ROOTS, "define-fault-tree", "define-event-tree", "model-data"):
             what = f", {_OTHER_XML[root.tag]}" if root.tag in _OTHER_XML else ""
-            raise InputError(f"this is not an Open-PSA model: its root is <{root.tag}>{what}, not <opsa-mef>", root.where)
+            raise InputError(
+                f"this is not an Open-PSA model: its root is <{root.tag}>{what}, not <opsa-mef>", root.where
+            )
         if root.tag in _ROOTS:
             self._draft.name = self._draft.name or root.label
             if top := root.notes().get("florian-top"):
@@ -145,4 +147,6 @@ class OpenPsaReader:
         if any(initiator.name == name for initiator in self._draft.initiators):
             raise InputError(f"initiating event '{name}' is defined twice", element.where)
         if tree := element.attributes.get("event-tree", "").strip():
-            self._draft.initiators.append(Initiator(name, self._context.trees.get(tree, tree), frequency, element.where))
+            self._draft.initiators.append(
+                Initiator(name, self._context.trees.get(tree, tree), frequency, element.where)
+            )

@@ -23,7 +23,9 @@ def read_expression(element: Element, parameters: Names, scope: Scope, depth: in
     if tag == "parameter":
         return Formula(tag, name=parameters.find(element, scope) or element.need("name"), where=where)
     if tag == "system-mission-time" and element.attributes.get("unit", "hours") != "hours":
-        raise InputError(f"the mission time is in hours; the unit '{element.attributes['unit']}' is not supported", where)
+        raise InputError(
+            f"the mission time is in hours; the unit '{element.attributes['unit']}' is not supported", where
+        )
     if depth >= MAX_EXPRESSION_NESTING:
         raise InputError(f"the expression is nested over {MAX_EXPRESSION_NESTING} deep, which is the limit", where)
     parts = []

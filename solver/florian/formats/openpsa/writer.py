@@ -27,7 +27,9 @@ def _tag(tag: str, body: str = "", **attributes: object) -> str:
 
 def _described(label: str, notes: Mapping[str, object]) -> str:
     attributes = "".join(_tag("attribute", name=key, value=value) for key, value in notes.items() if value)
-    return (_tag("label", escape(label, quote=False)) if label.strip() else "") + (attributes and _tag("attributes", attributes))
+    return (_tag("label", escape(label, quote=False)) if label.strip() else "") + (
+        attributes and _tag("attributes", attributes)
+    )
 
 
 class _Identifiers:

@@ -1,0 +1,77 @@
+"""The logical indicators of Bukovics and Kun: how many points each prime is in, from passes over the diagrams."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from florian.analysis.points import point_question
+from florian.analysis.result import Result, logic_notices, one_of
+from florian.circuit.compiled import Compiled, compile_model
+from florian.engines import counting, diagram, expand, sat
+from florian.engines.graph import Graph
+from florian.model.errors import LimitError
+from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.state import State
+from florian.model.system import Model
+
+
+class Indicator(NamedTuple):
+    """A value is None where its diagram did not fit. An order is also None where the prime is in no such point."""
+
+    name: str
+    n_strong: int | None
+    n_weak: int | None
+    triggering: float | None
+    parrying: float | None
+    strong_order: int | None
+    weak_order: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Indicators(Result):
+    weak: int | None
+    strong: int | None
+    primes: tuple[Indicator, ...]
+
+
+def point_family(compiled: Compiled, kind: str, state: State | None, solver: str, budget: Budget) -> Graph:
+    """All the points of a kind, as a graph to count over."""
+    circuit = compiled.reaching(*point_question(compiled, kind, state))
+    if one_of(solver, ("auto", "diagram", "sat", "expand"), "the solver for points") == "sat":
+        return sat.minimal_sets(circuit, budget)
+    return expand.minimal_sets(circuit, budget) if solver == "expand" else diagram.minimal_sets(circuit, budget)
+
+
+def indicators(
+    model: Model, state: State | str | None = None, *, solver: str = "auto", time_limit: TimeLimit = None
+) -> Indicators:
+    """Each prime's triggering power (its share of the strong points) and parrying power (of the weak points)."""
+    budget, compiled = as_budget(time_limit), compile_model(model)
+    checked = None if state is None else model.state(state)
+    totals: dict[str, int] = {}
+    counts: dict[str, dict[int, int]] = {}
+    orders: dict[str, dict[int, int]] = {"weak": {}, "strong": {}}
+    stopped = None
+    for kind, share in (("weak", 0.6), ("strong", 1.0)):
+        try:
+            family = point_family(compiled, kind, checked, solver, budget.share(share))
+        except LimitError as error:
+            stopped = f"{error}, so the {'points' if stopped else kind + ' points'} are not counted"
+            continue
+        totals[kind] = family.counts()[family.root]
+        counts[kind], orders[kind] = counting.containing(family), counting.lowest_orders(family)
+    rows = []
+    for leaf, name in zip(compiled.leaves, compiled.primes, strict=True):
+        number = {kind: counts[kind].get(leaf, 0) for kind in counts}
+        power = {kind: number[kind] / totals[kind] if totals[kind] else 0.0 for kind in counts}
+        lowest = (orders["strong"].get(leaf), orders["weak"].get(leaf))
+        rows.append(
+            Indicator(name, number.get("strong"), number.get("weak"), power.get("strong"), power.get("weak"), *lowest)
+        )
+    return Indicators(
+        model=model,
+        weak=totals.get("weak"),
+        strong=totals.get("strong"),
+        primes=tuple(rows),
+        notices=logic_notices(compiled, budget),
+        stopped=stopped,
+    )

@@ -1,0 +1,73 @@
+"""What every answer has in common."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from florian.circuit.compiled import Compiled
+from florian.circuit.core import TRUE, Circuit
+from florian.model.errors import InputError, LimitError, suggestion
+from florian.model.limits import Budget
+from florian.model.system import Model
+
+NOT_MONOTONE = "the model is not monotone: a prime that becomes passive may make the top active"
+_CONSTANT_SECONDS = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An answer. `str` gives it as the terminal shows it, and Jupyter shows it as tables."""
+
+    model: Model = field(repr=False, compare=False)
+    notices: tuple[str, ...] = ()
+    stopped: str | None = None
+    """Which time or size limit cut the answer short; None if none did."""
+
+    presenters: ClassVar[dict[str, Callable[[Any], Any]]] = {}
+    """Filled in by the package, since an analysis knows nothing of presentation."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return dict(self.presenters["dict"](self))
+
+    def __str__(self) -> str:
+        return str(self.presenters["text"](self))
+
+    def _repr_html_(self) -> str:
+        return str(self.presenters["html"](self))
+
+
+def one_of(value: str, choices: Iterable[str], what: str) -> str:
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{what} '{value}' is not one of {', '.join(choices)}{suggestion(str(value), choices)}")
+    return value
+
+
+def at_least(value: int | None, least: int, what: str) -> None:
+    if value is not None and value < least:
+        raise InputError(f"{what} must be at least {least}, not {value}")
+
+
+def constant_value(compiled: Compiled, budget: Budget) -> bool | None:
+    """True if the top is active in every state, False if in none; None if neither is so, or is proved in a moment."""
+    circuit = compiled.circuit
+    if circuit.constant or circuit.monotone:
+        return circuit.root == TRUE if circuit.constant else None
+    from florian.engines.cnf import satisfy
+
+    at_rest = circuit.holds(())
+    other = Circuit(circuit.gates, -circuit.root if at_rest else circuit.root)
+    try:
+        return at_rest if satisfy(other, budget.within(_CONSTANT_SECONDS)) is None else None
+    except LimitError:
+        return None
+
+
+def logic_notices(compiled: Compiled, budget: Budget) -> tuple[str, ...]:
+    """What a reader of any answer should know about the top's logic."""
+    constant = constant_value(compiled, budget)
+    notices = (
+        () if constant is None else (f"the top is {'always' if constant else 'never'} active, whatever the state",)
+    )
+    return notices if compiled.monotone else (*notices, NOT_MONOTONE)

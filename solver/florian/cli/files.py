@@ -1,0 +1,107 @@
+"""The commands that make something to open: a file in another format, a report, the monitor."""
+
+import shlex
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import florian
+from florian.analysis.dossier import DEFAULT_SECONDS
+from florian.cli.console import notify, say
+from florian.cli.options import Limits, ModelOptions, StateOptions, flag, option
+from florian.cli.plans import Aim, Wishes
+from florian.cli.session import refuse_overwriting, session
+from florian.model.errors import InputError
+from florian.present.export import ENDINGS, WRITABLE
+
+
+def convert(
+    source: ModelOptions,
+    given: StateOptions,
+    aim: Aim,
+    output: Annotated[
+        Path | None, option(f"The file to write: {' '.join(ENDINGS)}.", "FILE", None, "--output", "-o")
+    ] = None,
+    to: Annotated[
+        str | None, option(f"The format, if the ending does not tell: {', '.join(WRITABLE)}.", "FORMAT")
+    ] = None,
+) -> int:
+    """Write the model in another format, or as a picture. A state colours a picture, and sets a WCNF's question."""
+    if output is None and to is None:
+        raise InputError("say where to write with --output FILE, or give --to FORMAT to print")
+    with session(source, given, Limits()) as run, tempfile.TemporaryDirectory() as folder:
+        path = output or Path(folder, "model")
+        refuse_overwriting(path, run.model)
+        lost = florian.save(
+            run.model, path, to, state=run.state, goal=aim.goal, action=aim.action, objective=aim.objective or "cost"
+        )
+        run.progress.stop()
+        if output is None:
+            sys.stdout.write(path.read_text("utf-8-sig"))
+        notify((*run.notices, *lost))
+    return 0
+
+
+def template(
+    source: ModelOptions,
+    output: Annotated[Path, option("The table to write: .xlsx, .csv or .tsv.", "FILE", None, "--output", "-o")],
+) -> int:
+    """Write a table of the primes with blank prices, to fill in and give back with --params."""
+    with session(source, None, Limits()) as run:
+        refuse_overwriting(output, run.model)
+        florian.write_params(run.model, output)
+        run.progress.stop()
+        notify(run.notices)
+    return 0
+
+
+def report(
+    source: ModelOptions,
+    wishes: Wishes,
+    given: StateOptions,
+    limits: Limits,
+    output: Annotated[Path, option("The file to write.", "FILE", None, "--output", "-o")] = Path("report.html"),
+) -> int:
+    """Write every analysis as one HTML file that works offline. The time limit is 60 seconds unless given."""
+    limits = replace(limits, time_limit=DEFAULT_SECONDS) if limits.time_limit is None else limits
+    with session(source, given, limits) as run:
+        refuse_overwriting(output, run.model)
+        command = shlex.join(["florian", *sys.argv[1:]])
+        found = florian.report(
+            run.model, output, run.state, command=command, time_limit=run.budget, **wishes.keywords(run.model)
+        )
+        status = run.close(found, int(found.plans.infeasible))
+    say("wrote", str(output))
+    return status
+
+
+def serve(
+    source: ModelOptions,
+    wishes: Wishes,
+    given: StateOptions,
+    port: Annotated[int, option("The port on this machine; 0 takes any free one.", "N")] = 8765,
+    time_limit: Annotated[float, option("The limit of each answer.", "SECONDS")] = 5.0,
+    browser: Annotated[bool, flag("--open", "Open the page in a browser.")] = False,
+) -> int:
+    """Run a local risk monitor: click primes, and see the plans change. Stop it with Ctrl-C."""
+    try:
+        from florian.web.server import LOOPBACK, listen
+    except ImportError:
+        raise InputError(
+            "serve needs Flask: install Florian with its 'web' extra, as in pip install '.[web]'"
+        ) from None
+    from florian.web.monitor import Monitor
+
+    with session(source, given, Limits()) as run:
+        server = listen(Monitor(run.model, run.state, time_limit, **wishes.keywords(run.model)), port)
+    notify(run.notices)
+    address = f"http://{LOOPBACK}:{server.port}/"
+    print(f"Florian is at {address}", flush=True)
+    if browser:
+        import webbrowser
+
+        webbrowser.open(address)
+    server.serve_forever()  # It returns only on Ctrl-C.
+    return 130

@@ -1,0 +1,164 @@
+"""The groups of options that commands share, and what each stands for in the library."""
+
+import csv
+import os
+from collections.abc import Container
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from florian.formats.load import load
+from florian.formats.measures import read_measures
+from florian.formats.params import read_params
+from florian.formats.states import read_state
+from florian.model.errors import InputError
+from florian.model.limits import DEFAULT_MEMORY_MB
+from florian.model.state import State, Value, parse_switch
+from florian.model.system import Model
+
+Format = StrEnum("Format", ("table", "json", "csv"))
+
+
+def option(help: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+
+
+def flag(name: str, help: str, panel: str | None = None) -> Any:
+    return typer.Option(name, help=help, rich_help_panel=panel)
+
+
+def names(given: list[str] | None, known: Container[str] = ()) -> list[str]:
+    """The names in repeated, comma-separated options. A known name may hold a comma."""
+    cells = (
+        [text] if text in known else next(csv.reader([text.replace("\n", ",")], skipinitialspace=True), [])
+        for text in given or ()
+    )
+    return [name.strip() for row in cells for name in row if name.strip()]
+
+
+def _pairs(given: list[str] | None, usage: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        name, _, value = text.rpartition("=")
+        if not name or pairs.setdefault(name.strip(), value) != value:
+            raise InputError(f"'{text}' should be {usage}, once for each name")
+    return pairs
+
+
+@dataclass
+class ModelOptions:
+    files: Annotated[
+        list[Path], typer.Argument(help="The model's file. Several files make one model.", metavar="MODEL...")
+    ]
+    top: Annotated[
+        list[str] | None,
+        option("Analyse this gate, sequence, outcome or event tree; several mean any of them.", "NAME", "Model"),
+    ] = None
+    params: Annotated[
+        list[Path] | None,
+        option("Table of primes: name, then label, cost, time, controllable, probability and others.", "FILE", "Model"),
+    ] = None
+    ignore_unknown: Annotated[bool, flag("--ignore-unknown", "Skip rows of --params that name no prime.", "Model")] = (
+        False
+    )
+    measures: Annotated[Path | None, option("Table of measures: name, primes, cost, time.", "FILE", "Model")] = None
+    uncontrollable: Annotated[list[str] | None, option("Primes that no plan may contain.", "A,B", "Model")] = None
+    house: Annotated[list[str] | None, option("Switch a house event. Repeatable.", "NAME=true|false", "Model")] = None
+    initial: Annotated[
+        list[str] | None, option("A loop gate's initial condition. Repeatable.", "GATE=standby|running", "Model")
+    ] = None
+    loops: Annotated[
+        str | None, option("The initial condition of loops that have none.", "running|standby", "Model")
+    ] = None
+    source: Annotated[list[str] | None, option("In a table of links: the nodes that supply.", "A,B", "Model")] = None
+    target: Annotated[str | None, option("In a table of links: the node that must be supplied.", "NODE", "Model")] = (
+        None
+    )
+    failing: Annotated[
+        list[str] | None, option("In a table of links: the nodes that may fail, or 'all'.", "A,B", "Model")
+    ] = None
+    encoding: Annotated[
+        str | None, option("The encoding of text files that do not mark theirs, such as cp1250.", "NAME", "Model")
+    ] = None
+
+    def load(self) -> Model:
+        failing = self.failing == ["all"] or names(self.failing)
+        model = load(
+            *self.files, encoding=self.encoding, sources=names(self.source), target=self.target or "", failing=failing
+        )
+        for path in self.params or ():
+            model = read_params(model, path, self.encoding, self.ignore_unknown)
+        if self.measures:
+            model = read_measures(model, self.measures, self.encoding)
+        if self.uncontrollable:
+            model = model.with_uncontrollable(names(self.uncontrollable, model.primes))
+        if self.house:
+            model = model.with_houses(
+                {name: parse_switch(v) for name, v in _pairs(self.house, "NAME=true or NAME=false").items()}
+            )
+        if self.initial or self.loops:
+            model = model.with_initial(_pairs(self.initial, "GATE=standby or GATE=running"), self.loops)
+        return model.with_top(*names(self.top, model.gates)) if self.top else model
+
+
+@dataclass
+class StateOptions:
+    active: Annotated[
+        list[str] | None, option("Primes that are active (have happened). The others are passive.", "A,B", "State")
+    ] = None
+    free: Annotated[list[str] | None, option("Primes that are free (undecided).", "A,B", "State")] = None
+    passive: Annotated[
+        list[str] | None, option("Primes that are passive, whatever --all-active or --state say.", "A,B", "State")
+    ] = None
+    all_active: Annotated[bool, flag("--all-active", "Start from every prime active.", "State")] = False
+    state: Annotated[
+        str | None,
+        option("A table with the columns name and state, or a state that the model names.", "FILE|NAME", "State"),
+    ] = None
+
+    def read(self, model: Model, encoding: str | None, notices: list[str]) -> State | None:
+        """None if no option gives a state."""
+        if (self.active, self.free, self.passive, self.state) == (None,) * 4 and not self.all_active:
+            return None
+        state = State(active=model.primes if self.all_active else ())
+        if self.state is not None:
+            is_file = self.state not in model.states and (os.path.exists(self.state) or Path(self.state).suffix)
+            state = state.updated(
+                read_state(model, self.state, encoding, notices) if is_file else model.state(self.state)
+            )
+        changes: dict[str, Value] = dict(
+            State(*(names(given, model.primes) for given in (self.active, self.free, self.passive)))
+        )
+        return model.state(state.updated(changes))
+
+
+@dataclass
+class Limits:
+    time_limit: Annotated[float | None, option("One wall-clock limit for the whole run.", "SECONDS", "Run")] = None
+    memory_limit: Annotated[int, option("Memory for decision diagrams.", "MB", "Run")] = DEFAULT_MEMORY_MB
+
+
+@dataclass
+class Destination:
+    format: Annotated[
+        Format | None, option("By default a table, or what the ending of --output names.", None, "Run")
+    ] = None
+    output: Annotated[
+        Path | None, option("Write to this file, replacing it only when done.", "FILE", "Run", "--output", "-o")
+    ] = None
+
+    @property
+    def kind(self) -> str:
+        ending = self.output.suffix.lower()[1:] if self.output else ""
+        return str(self.format or (ending if ending in ("json", "csv") else "table"))
+
+
+@dataclass
+class RunOptions(Destination, Limits):
+    pass
+
+
+MissionTime = Annotated[float, option("The time at which failure rates become probabilities.", "HOURS")]

@@ -1,0 +1,153 @@
+"""The commands about plans: one state, many states, and many solvers."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import florian
+from florian.analysis.compare import DEFAULT_SOLVERS
+from florian.cli.console import Progress, say
+from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, flag, names, option
+from florian.cli.session import answer, output, session
+from florian.formats.sheets import write_rows
+from florian.formats.text import write_text
+from florian.model.errors import InputError
+from florian.model.expressions import DEFAULT_MISSION_TIME
+from florian.model.system import Model
+from florian.present import batches, views
+from florian.present.charts import cactus_plot
+
+_PESSIMAL_UP_TO = 100
+"""Primes up to which the parrying table on a terminal has its pessimal columns unasked."""
+
+
+@dataclass
+class Aim:
+    goal: Annotated[str | None, option("By default, parry unless the top is passive.", "parry|prevent", "Plan")] = None
+    action: Annotated[str, option("Which price an active prime pays.", "parry|renovation", "Plan")] = "parry"
+    objective: Annotated[str | None, option("What to minimise. By default, each in turn.", "cost|time", "Plan")] = None
+
+
+@dataclass
+class Wishes(Aim):
+    solver: Annotated[str, option("The back end.", "auto|maxsat|cpsat|diagram", "Plan")] = "auto"
+    deadline: Annotated[str | None, option("The plan may take at most this time.", "TIME", "Plan")] = None
+    budget: Annotated[str | None, option("The plan may cost at most this.", "COST", "Plan")] = None
+    require: Annotated[list[str] | None, option("Primes or measures that the plan must contain.", "A,B", "Plan")] = None
+    forbid: Annotated[list[str] | None, option("Primes or measures that it must not contain.", "A,B", "Plan")] = None
+    crews: Annotated[int, option("Crews that work in parallel. Time is then when the last is done.", "N", "Plan")] = 1
+    depth: Annotated[int, option("Stay valid when any L-1 of the plan's primes fail.", "L", "Plan")] = 1
+    mission_time: MissionTime = DEFAULT_MISSION_TIME
+
+    def keywords(self, model: Model) -> dict[str, Any]:
+        known = model.primes.keys() | model.measures.keys()
+        return asdict(self) | {"require": names(self.require, known), "forbid": names(self.forbid, known)}
+
+
+_Alternatives = Annotated[int, option("Also list the K best plans for each objective.", "K", "Plan")]
+_Pareto = Annotated[bool, flag("--pareto", "Also give the exact cost-time front.", "Plan")]
+
+
+def plan(
+    source: ModelOptions,
+    wishes: Wishes,
+    given: StateOptions,
+    how: RunOptions,
+    pessimal: Annotated[bool, flag("--pessimal", "Also give the price of the worst irreducible plan.", "Plan")] = False,
+    alternatives: _Alternatives = 0,
+    pareto: _Pareto = False,
+    probability: Annotated[
+        bool, flag("--probability/--no-probability", "Give the top's probability before and after.", "Plan")
+    ] = True,
+) -> int:
+    """Find the cheapest and the fastest set of primes (basic events) to fix or protect."""
+    with session(source, given, how) as run:
+        extras = {"pessimal": pessimal, "alternatives": alternatives, "pareto": pareto, "probability": probability}
+        result = florian.plan(run.model, run.state, time_limit=run.budget, **wishes.keywords(run.model), **extras)
+        return answer(run, how, result, int(result.infeasible))
+
+
+def scenarios(
+    source: ModelOptions,
+    wishes: Wishes,
+    how: RunOptions,
+    states: Annotated[Path | None, option("A table with a row per case and a column per prime.", "FILE")] = None,
+    random: Annotated[int | None, option("Draw N states at random.", "N")] = None,
+    seed: Annotated[int, option("The seed of --random.", "S")] = 0,
+    jobs: Annotated[int, option("Processes to use on this machine.", "N")] = 1,
+    scheduler: Annotated[str | None, option("Run on this Dask scheduler instead.", "ADDRESS")] = None,
+    pessimal: Annotated[
+        bool | None,
+        flag(
+            "--pessimal/--no-pessimal",
+            "Give the worst irreducible plans too. On by default in the table of a small model.",
+            "Plan",
+        ),
+    ] = None,
+    alternatives: _Alternatives = 0,
+    pareto: _Pareto = False,
+) -> int:
+    """Plan for many states: the parrying table. With no other choice, for the states that the model names."""
+    with session(source, None, how) as run:
+        model, options = run.model, wishes.keywords(run.model) | {"alternatives": alternatives, "pareto": pareto}
+        if (states is not None and random is not None) or (states is None and random is None and not model.states):
+            raise InputError("give either --states FILE or --random N")
+        cases: list[Any] = list(model.states.items())
+        if states is not None:
+            cases = florian.read_cases(model, states, source.encoding, run.notices)
+        elif random is not None:
+            cases = florian.random_states(model, random, seed)
+        if pessimal is None:
+            simple = wishes.crews == wishes.depth == 1 and wishes.budget is None and wishes.deadline is None
+            pessimal = simple and how.kind == "table" and len(model.primes) <= _PESSIMAL_UP_TO
+        found = florian.iter_scenarios(
+            model, cases, jobs=jobs, scheduler=scheduler, time_limit=run.budget, pessimal=pessimal, **options
+        )
+        with output(how, model, run.progress) as out:
+            troubled = out.cases(model, found, [name for name, _ in cases], pessimal)
+        errors = [case for case in troubled.cases if case.error]
+        status = run.close(troubled, 2 if errors else int(bool(troubled.cases)))
+        if errors:
+            say("error", f"{len(errors):,} case(s) have no answer; the first, '{errors[0].case}': {errors[0].error}")
+        return status
+
+
+def compare(
+    folder: Annotated[Path, typer.Argument(help="A folder of models. A table named like a model holds its prices.")],
+    destination: Destination,
+    solvers: Annotated[
+        list[str] | None,
+        option(
+            f"By default {', '.join(DEFAULT_SOLVERS)}. There is also diagram.", "A,B", None, "--solvers", "--solver"
+        ),
+    ] = None,
+    prices: Annotated[Path | None, option("The folder of the price tables, if it is another.", "FOLDER")] = None,
+    objective: Annotated[str, option("What to minimise.", "cost|time")] = "cost",
+    state: Annotated[
+        str | None, option("A state that each model names. By default every prime is active.", "NAME")
+    ] = None,
+    time_limit: Annotated[float, option("The limit of each run.", "SECONDS")] = 60.0,
+    csv: Annotated[Path | None, option("Also write the runs as a table.", "FILE")] = None,
+    plot: Annotated[Path | None, option("Also write a cactus plot, as SVG.", "FILE")] = None,
+) -> int:
+    """Run solvers against each other. Exits with 4 if one's proof contradicts another's answer."""
+    progress = Progress()
+    try:
+        chosen, budget = names(solvers) or DEFAULT_SOLVERS, florian.Budget(on_progress=progress)
+        result = florian.compare(
+            folder, chosen, prices=prices, objective=objective, state=state, seconds=time_limit, budget=budget
+        )
+    finally:
+        progress.stop()
+    with output(destination, result.model, progress) as out:
+        out.result(result)
+    if csv:
+        grid = views.table(result)
+        write_rows(csv, [grid.columns, *grid.rows])
+    if plot:
+        write_text(plot, cactus_plot(batches.proof_times(result)))
+    for disagreement in result.disagreements:
+        say("error", f"the solvers disagree on {disagreement}")
+    return 4 if result.disagreements else 2 * any(run.status == "error" for run in result.runs)

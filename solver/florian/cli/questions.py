@@ -1,0 +1,138 @@
+"""The commands that ask one question about a model."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import florian
+from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions, flag, option
+from florian.cli.session import answer, output, session
+from florian.model.expressions import DEFAULT_MISSION_TIME
+from florian.present.points import USUAL
+
+_Solver = Annotated[str, option("The engine for points.", "auto|sat|diagram|expand")]
+_Count = Annotated[bool, flag("--count", "Count them without listing them.")]
+_Limit = Annotated[int | None, option("Only the first N.", "N")]
+
+
+def check(
+    source: ModelOptions,
+    how: RunOptions,
+    all_roots: Annotated[bool, flag("--all", "Describe a model with several roots as a whole.")] = False,
+) -> int:
+    """Read a model, and say what it holds: events, loops, prices."""
+    with session(source, None, how) as run:
+        return answer(run, how, florian.check(run.model, all_roots=all_roots, time_limit=run.budget))
+
+
+def state(source: ModelOptions, given: StateOptions, how: RunOptions) -> int:
+    """Show every event's value, and the primes whose change alone would flip the top."""
+    with session(source, given, how) as run:
+        return answer(run, how, florian.state_page(run.model, run.state, time_limit=run.budget))
+
+
+def points(kind: str) -> Callable[..., int]:
+    def command(
+        source: ModelOptions,
+        given: StateOptions,
+        how: RunOptions,
+        count: _Count = False,
+        max_order: Annotated[int | None, option("Only points of at most N primes.", "N")] = None,
+        limit: _Limit = None,
+        by: Annotated[str, option("What to rank them by.", "order|cost|time|probability")] = "order",
+        solver: _Solver = "auto",
+        trace: Annotated[bool, flag("--trace", "Show the steps of --solver expand.")] = False,
+        action: Annotated[str, option("Which price an active prime pays.", "parry|renovation")] = "parry",
+        mission_time: MissionTime = DEFAULT_MISSION_TIME,
+    ) -> int:
+        with session(source, given, how) as run:
+            stream = florian.PointStream(
+                run.model,
+                kind,
+                run.state,
+                by=by,
+                max_order=max_order,
+                limit=limit,
+                solver=solver,
+                trace=trace,
+                action=action,
+                mission_time=mission_time,
+                time_limit=run.budget,
+            )
+            if count:
+                return answer(run, how, stream.count())
+            with output(how, run.model, run.progress) as out:
+                summary = out.points(stream)
+            return run.close(summary)
+
+    other = "cutsets" if kind == "weak" else "pathsets"
+    command.__doc__ = f"List, rank or count the {kind} points ({USUAL[kind]}). Also called `{other}`."
+    return command
+
+
+def indicators(source: ModelOptions, given: StateOptions, how: RunOptions, solver: _Solver = "auto") -> int:
+    """Give each prime's triggering and parrying power, from exact counts."""
+    with session(source, given, how) as run:
+        return answer(run, how, florian.indicators(run.model, run.state, solver=solver, time_limit=run.budget))
+
+
+def defence(
+    source: ModelOptions,
+    how: RunOptions,
+    level: Annotated[int, option("The level to defend.", "L")] = 1,
+    by: Annotated[str, option("The Franklin index to rank the sets by.", "cost|time")] = "cost",
+    limit: _Limit = None,
+    count: _Count = False,
+    solver: _Solver = "auto",
+) -> int:
+    """Rank the sets that keep a whole level of gates passive, beside the cheapest plan."""
+    with session(source, None, how) as run:
+        result = florian.defence(
+            run.model, level, by=by, limit=limit, count=count, solver=solver, time_limit=run.budget
+        )
+        return answer(run, how, result)
+
+
+def covered(
+    source: ModelOptions, how: RunOptions, limit: Annotated[int, option("Residual weak points to list.", "N")] = 20
+) -> int:
+    """Show how uncontrollable primes are covered, and which gates trigger or parry the top."""
+    with session(source, None, how) as run:
+        return answer(run, how, florian.covered(run.model, limit=limit, time_limit=run.budget))
+
+
+def probability(
+    source: ModelOptions,
+    given: StateOptions,
+    how: RunOptions,
+    mission_time: MissionTime = DEFAULT_MISSION_TIME,
+    approximations: Annotated[
+        bool, flag("--approximations", "Add the rare-event, second-order and min-cut bounds.")
+    ] = False,
+    importance: Annotated[
+        bool, flag("--importance", "Add each prime's importance, beside its logical powers.")
+    ] = False,
+) -> int:
+    """Give the top's exact probability, or proved bounds where that is out of reach.
+
+    Primes that the state names as active or passive are taken as certain. All others keep their probability.
+    """
+    with session(source, given, how) as run:
+        result = florian.probability(
+            run.model,
+            run.state,
+            mission_time=mission_time,
+            approximations=approximations,
+            importance=importance,
+            time_limit=run.budget,
+        )
+        return answer(run, how, result)
+
+
+def sequences(
+    source: ModelOptions, given: StateOptions, how: RunOptions, mission_time: MissionTime = DEFAULT_MISSION_TIME
+) -> int:
+    """Give the probability of each event tree sequence, and the totals by outcome."""
+    with session(source, given, how) as run:
+        return answer(
+            run, how, florian.sequences(run.model, run.state, mission_time=mission_time, time_limit=run.budget)
+        )

@@ -1,0 +1,1 @@
+"""The back ends. They see circuits and integers, never names."""

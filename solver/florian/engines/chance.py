@@ -1,0 +1,153 @@
+"""Probabilities from a BDD's graph, and the classical bounds from a family of minimal sets.
+
+The probability of a node and that of its complement are both sums of products. Neither is ever found by subtracting
+from 1, so tiny values keep their digits and an impossible event comes out as exactly 0.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+from florian.engines.graph import FIRST, ONE, ZERO, Block, Graph
+from florian.engines.ranking import ranked
+from florian.model.errors import SizeLimitError
+from florian.model.limits import Budget
+
+_BYTES_PER_PAIR = 250
+_LOG_SCALE = 2**40
+
+
+def chances(graph: Graph, probability: Mapping[int, float]) -> tuple[list[float], list[float]]:
+    """For each node, the probability that it is true, and that it is false."""
+    true = graph.start_values(0.0, 1.0, probability.__getitem__)
+    false = graph.start_values(1.0, 0.0, lambda leaf: 1 - probability[leaf])
+    for item, high, low in graph.rows():
+        p, q = true[item], false[item]
+        true.append(p * true[high] + q * true[low])
+        false.append(p * false[high] + q * false[low])
+    return true, false
+
+
+class Influence(NamedTuple):
+    """The root's probability if an item is false, and if it is true; and their difference, summed on its own."""
+
+    without: float
+    given: float
+    slope: float
+
+
+def influences(graph: Graph, probability: Mapping[int, float]) -> dict[int, Influence]:
+    """Each leaf's influence on the root, through the chain of modules above it."""
+    true, false = chances(graph, probability)
+    found = {graph.root: Influence(0.0, 1.0, 1.0)}
+    for block in reversed(graph.blocks):
+        if block.root in found and block.root >= graph.start:
+            outer = found[block.root]
+            for item, ((true0, true1), (false0, false1), slope) in _within(graph, block, true, false).items():
+                without = outer.given * true0 + outer.without * false0
+                found[item] = Influence(without, outer.given * true1 + outer.without * false1, outer.slope * slope)
+    none = Influence(true[graph.root], true[graph.root], 0.0)
+    return {leaf: found.get(node, none) for node, leaf in enumerate(graph.leaves, FIRST)}
+
+
+def _within(
+    graph: Graph, block: Block, true: list[float], false: list[float]
+) -> dict[int, tuple[tuple[float, float], tuple[float, float], float]]:
+    """For each item of a module: the chances that the module is true, and false, with the item false and true."""
+    import numpy as np
+
+    first, last = block.nodes.start - graph.start, block.nodes.stop - graph.start
+    if first == last:
+        return {}
+    level_of = {item: level for level, item in enumerate(block.order)}
+    depth = len(block.order)
+    levels = np.array([depth, depth, *map(level_of.__getitem__, graph.items[first:last])])
+    chance = np.array([[*column[:FIRST], *column[block.nodes.start : block.nodes.stop]] for column in (true, false)])
+    children = np.array([graph.lows[first:last], graph.highs[first:last]])
+    children = np.where(children < FIRST, children, children - block.nodes.start + FIRST)
+    reach = np.zeros(len(levels))
+    root = block.root - block.nodes.start + FIRST
+    reach[root] = 1.0
+    passing = np.zeros((2, depth + 1))  # What the edges seen so far carry, by the level at which they end.
+    passing[:, levels[root]] = chance[:, root]
+    upward = (-levels[FIRST:]).tolist()  # Rows come by level, the lowest first.
+    result = {}
+    for level, item in enumerate(block.order):
+        rows = slice(bisect_left(upward, -level), bisect_left(upward, 1 - level))
+        here, below = reach[FIRST:][rows], children[:, rows]
+        sums = chance[:, below] @ here + passing[:, level + 1 :].sum(axis=1)[:, None]
+        nearer_zero = chance[0, below[0]] < 0.5
+        gaps = np.where(
+            nearer_zero, chance[0, below[1]] - chance[0, below[0]], chance[1, below[0]] - chance[1, below[1]]
+        )
+        result[item] = (tuple(sums[0].tolist()), tuple(sums[1].tolist()), float(gaps @ here))
+        for child, share in zip(below, (false[item], true[item]), strict=True):
+            np.add.at(reach, child, here * share)
+            for side in (0, 1):
+                np.add.at(passing[side], levels[child], here * share * chance[side, child])
+    return result
+
+
+def log_weights(probability: Mapping[int, float]) -> dict[int, int]:
+    """Integer weights under which the lightest set is the most probable. Impossible sets come last."""
+    weights = {leaf: round(-math.log(p) * _LOG_SCALE) for leaf, p in probability.items() if p > 0}
+    never = sum(weights.values()) + 1
+    return {leaf: weights.get(leaf, never) for leaf in probability}
+
+
+def rare_event_sum(family: Graph, probability: Mapping[int, float]) -> float:
+    return float(family.sums(probability.__getitem__)[family.root])
+
+
+def min_cut_bound(family: Graph, probability: Mapping[int, float], budget: Budget) -> float:
+    """1 - product(1 - P(set)), by the series of log(1 - x). Only the few sets too likely for it are listed."""
+    chances = (math.prod(map(probability.__getitem__, s)) for s in ranked(family, log_weights(probability), budget))
+    likely = list(islice(takewhile(lambda chance: chance > 0.5, chances), 60))
+    if len(likely) == 60 or 1.0 in likely:
+        return 1.0
+    logarithm = math.fsum(math.log1p(-chance) for chance in likely)
+    for power in range(1, 60):
+        budget.check()
+        every = rare_event_sum(family, {leaf: p**power for leaf, p in probability.items()})
+        term = (every - math.fsum(chance**power for chance in likely)) / power
+        logarithm -= term
+        if term <= -logarithm * 1e-17:
+            break
+    return -math.expm1(logarithm)
+
+
+def pair_sum(family: Graph, probability: Mapping[int, float], budget: Budget) -> float:
+    """The sum, over all pairs of different sets, of the probability that both happen. The family must be a ZDD."""
+    single = family.sums(probability.__getitem__)
+    level = {item: place for block in family.blocks for place, item in enumerate(block.order)}
+    # For two nodes: the sum over a set of each. A leaf that both hold counts once.
+    both: dict[tuple[int, int], float] = {(node, node): single[node] for node in range(FIRST, family.start)}
+
+    def known(a: int, b: int) -> float | None:
+        a, b = min(a, b), max(a, b)
+        return 0.0 if a == ZERO else single[b] if a == ONE else both.get((a, b))
+
+    stack = [(family.root, family.root)]
+    while stack:
+        a, b = stack[-1]
+        if known(a, b) is not None:
+            stack.pop()
+            continue
+        if level[family.row(a)[0]] > level[family.row(b)[0]]:
+            a, b = b, a
+        (item, high, low), (other, other_high, other_low) = family.row(a), family.row(b)
+        if item == other:
+            needs = [(low, other_low), (high, other_low), (low, other_high), (high, other_high), (item, item)]
+        else:
+            needs = [(low, b), (high, b), (ZERO, ZERO), (ZERO, ZERO), (ZERO, ZERO)]
+        values = [value for pair in needs if (value := known(*pair)) is not None]
+        if len(values) < len(needs):
+            stack += needs
+            continue
+        both[min(a, b), max(a, b)] = values[0] + single[item] * (values[1] + values[2]) + values[3] * values[4]
+        budget.check()
+        if len(both) * _BYTES_PER_PAIR > budget.memory_mb * 10**6:
+            raise SizeLimitError(f"the second-order sum does not fit in {budget.memory_mb:,} MB (--memory-limit)")
+    return max(0.0, ((known(family.root, family.root) or 0.0) - single[family.root]) / 2)

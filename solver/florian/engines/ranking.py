@@ -1,0 +1,78 @@
+"""The lightest and the heaviest set of a family, and its sets from the lightest on."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+
+from florian.engines.graph import FIRST, ONE, Graph
+from florian.model.limits import Budget
+
+_Pending = tuple[int, "_Pending"] | None
+
+
+def least(graph: Graph, weight: Callable[[int], float]) -> list[float]:
+    """For each node, the least total weight of a set; infinite if it has none. Integer weights stay exact."""
+    value = graph.start_values(math.inf, 0, weight)
+    append, never = value.append, math.inf
+    for item, high, low in graph.rows():
+        taken = never if value[item] is never or value[high] is never else value[item] + value[high]
+        append(taken if taken < value[low] else value[low])
+    return value
+
+
+def lightest(graph: Graph, weights: Mapping[int, int]) -> list[int] | None:
+    """A set of least weight among those whose leaves all have one."""
+    value = least(graph, lambda leaf: weights.get(leaf, math.inf))
+    if value[graph.root] == math.inf:
+        return None
+    chosen, stack = [], [graph.root]
+    while stack:
+        node = stack.pop()
+        if node >= graph.start:
+            item, high, low = graph.row(node)
+            stack += (low,) if value[node] == value[low] else (item, high)
+        elif node >= FIRST:
+            chosen.append(graph.leaves[node - FIRST])
+    return chosen
+
+
+def heaviest(graph: Graph, weights: Mapping[int, int]) -> list[int] | None:
+    return lightest(graph, {leaf: -weight for leaf, weight in weights.items()})
+
+
+def ranked(
+    graph: Graph, weights: Mapping[int, int], budget: Budget, max_order: int | None = None
+) -> Iterator[tuple[int, ...]]:
+    """The sets whose leaves all have a weight, lightest first. Memory grows with the number that are taken."""
+    value = least(graph, lambda leaf: weights.get(leaf, math.inf))
+    size = least(graph, lambda leaf: 1 if leaf in weights else math.inf)
+    most = len(graph.leaves) if max_order is None else max_order
+    ticket = count(0, -1)
+    # An entry is part of a set, the nodes still to choose from, and the least weight and size that it can end with.
+    heap: list[tuple[float, int, float, tuple[int, ...], _Pending]] = []
+    if size[graph.root] <= most:
+        heap.append((value[graph.root], 0, size[graph.root], (), (graph.root, None)))
+    while heap:
+        budget.check()
+        bound, _, order, chosen, pending = heapq.heappop(heap)
+        while pending:
+            node, rest = pending
+            if node < graph.start:
+                chosen, pending = chosen if node == ONE else (*chosen, graph.leaves[node - FIRST]), rest
+                continue
+            item, high, low = graph.row(node)
+            ways: list[tuple[float, float, _Pending]] = []
+            if (grown := order - size[node] + size[low]) <= most:
+                ways.append((bound - value[node] + value[low], grown, (low, rest)))
+            if (grown := order - size[node] + size[item] + size[high]) <= most:
+                ways.append((bound - value[node] + value[item] + value[high], grown, (item, (high, rest))))
+            follow = next((way for way in ways if way[0] == bound), None)
+            for way in ways:
+                if way is not follow:
+                    heapq.heappush(heap, (way[0], next(ticket), way[1], chosen, way[2]))
+            if follow is None:
+                break
+            _, order, pending = follow
+        else:
+            yield chosen

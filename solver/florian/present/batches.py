@@ -1,0 +1,128 @@
+"""The views of `scenarios` and `compare`."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from florian.analysis.compare import Comparison, Run
+from florian.analysis.plan_types import Plan
+from florian.analysis.scenarios import Case, Scenarios
+from florian.formats.sheets import Cell
+from florian.formats.table import join_names
+from florian.model.prices import KINDS
+from florian.model.state import Value
+from florian.present.document import Block, Grid, Heading, Line, counted, joined
+from florian.present.views import View, keys, records
+
+KEY = "( ) is in the cheapest plan, [ ] in the fastest; ? is free, and + is passive now and to be kept so."
+COLUMNS = ("case", "top", "active", "( )", "cost", "pessimal", "[ ]", "time", "pessimal", "ms", "primes")
+CSV_COLUMNS = (
+    *("case", "state", "goal", "active"),
+    *(f"{kind}{part}" for kind in KINDS for part in ("", "_status", "_bound", "_pessimal", "_count", "_primes")),
+    *("marks", "seconds", "error"),
+)
+_MOST_USED = 10
+
+
+def _plans(case: Case) -> list[Plan | None]:
+    return [case.plans.plans.get(kind) if case.plans else None for kind in KINDS]
+
+
+def marks(case: Case) -> str:
+    """The state's primes and the plans', marked as in the parrying table of Bukovics's paper."""
+    cheapest, fastest = (set(plan.primes if plan else ()) for plan in _plans(case))
+    marked = []
+    for name in case.plans.model.primes if case.plans else ():
+        value = case.state.get(name, Value.PASSIVE)
+        if value or name in cheapest or name in fastest:
+            text = ("+", "?", "")[value] + joined([name])
+            text = f"({text})" if name in cheapest else text
+            marked.append(f"[{text}]" if name in fastest else text)
+    return ", ".join(marked)
+
+
+def _status(case: Case) -> str:
+    if case.plans is None:
+        return f"ERROR: {case.error}"
+    if case.plans.infeasible:
+        return f"NO PLAN ({case.plans.reason}): "
+    return "NOT PROVED: " * (not all(plan.proved for plan in case.plans.plans.values()))
+
+
+def case_row(case: Case) -> Sequence[Cell]:
+    result = case.plans
+    cells: list[Cell] = [
+        case.case,
+        result.state if result else None,
+        len(case.state.having(Value.ACTIVE)) if result else None,
+    ]
+    for kind, plan in zip(KINDS, _plans(case), strict=True):
+        worst = (result.pessimal or {}).get(kind) if result else None
+        cells += (len(plan.primes), getattr(plan, kind), worst) if plan and plan.found else (None, None, None)
+    return (*cells, round(1000 * case.seconds, 1), _status(case) + marks(case))
+
+
+def case_csv(case: Case) -> Sequence[Cell]:
+    result = case.plans
+    cells: list[Cell] = [case.case]
+    cells += (str(result.state), result.goal, len(case.state.having(Value.ACTIVE))) if result else (None,) * 3
+    for kind, plan in zip(KINDS, _plans(case), strict=True):
+        if plan and result:
+            worst, size = (result.pessimal or {}).get(kind), len(plan.primes) if plan.found else None
+            cells += (getattr(plan, kind), str(plan.status), plan.bound, worst, size, join_names(plan.primes))
+        else:
+            cells += (None,) * 6
+    return (*cells, marks(case), round(case.seconds, 6), case.error)
+
+
+def case_keys(case: Case) -> dict[str, Any]:
+    return {"case": case.case, **(keys(case.plans) if case.plans else {}), "seconds": case.seconds, "error": case.error}
+
+
+def usage_blocks(usage: list[tuple[str, int, int]], cases: int) -> Iterator[Block]:
+    if usage:
+        yield Heading(f"The primes that the plans of {counted(cases, 'case')} use most")
+        yield Grid(("prime", "in the cheapest", "in the fastest"), usage[:_MOST_USED])
+
+
+def usage_keys(usage: list[tuple[str, int, int]]) -> list[dict[str, Any]]:
+    return [dict(zip(("name", *KINDS), row, strict=True)) for row in usage]
+
+
+def _scenarios(result: Scenarios) -> Iterator[Block]:
+    yield Heading(f"Parrying table of {result.model.top}")
+    yield Line(KEY, "dim")
+    yield Grid(COLUMNS, [*map(case_row, result.cases)])
+    yield from usage_blocks(result.usage, len(result.cases))
+
+
+def _comparison(result: Comparison) -> Iterator[Block]:
+    yield Heading(f"Least {result.objective} by solver")
+    rows = [(*run[:5], round(run.seconds, 2), run.memory_mb and round(run.memory_mb), run.note) for run in result.runs]
+    yield Grid(("instance", "solver", "status", "value", "bound", "seconds", "MB", "note"), rows)
+    proved = proof_times(result)
+    yield Grid(
+        ("solver", "proved", "seconds on those"), [(s, len(times), round(sum(times), 2)) for s, times in proved.items()]
+    )
+    for disagreement in result.disagreements:
+        yield Line(f"SOLVERS DISAGREE on {disagreement}", "bad")
+
+
+def proof_times(result: Comparison) -> dict[str, list[float]]:
+    times: dict[str, list[float]] = {run.solver: [] for run in result.runs}
+    for run in sorted(result.runs, key=lambda run: run.seconds):
+        times[run.solver] += [run.seconds] * (run.status in ("optimal", "infeasible"))
+    return times
+
+
+VIEWS: dict[type, View[Any]] = {
+    Scenarios: View(
+        _scenarios,
+        lambda result: Grid(CSV_COLUMNS, [*map(case_csv, result.cases)]),
+        lambda result: {"cases": [*map(case_keys, result.cases)], "usage": usage_keys(result.usage)},
+    ),
+    Comparison: View(
+        _comparison,
+        lambda result: Grid(Run._fields, result.runs),
+        lambda r: {"objective": r.objective, "runs": records(r.runs), "disagreements": r.disagreements},
+    ),
+}

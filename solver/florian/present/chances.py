@@ -1,0 +1,98 @@
+"""The views of `probability` and `sequences`."""
+
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any
+
+from florian.analysis.probability import Importance, Probability
+from florian.analysis.sequences import SequenceChance, Sequences
+from florian.formats.sheets import Cell
+from florian.model.expressions import Formula
+from florian.model.state import Value
+from florian.model.system import Model
+from florian.present.document import Block, Grid, Heading, Line, Share, counted, shown
+from florian.present.views import View, records
+
+_APPROXIMATIONS = {
+    "second_order": "second-order sum S1 - S2 (a lower bound)",
+    "min_cut": "min-cut bound (an upper bound)",
+    "rare_event": "rare-event sum S1 (an upper bound)",
+}
+
+
+def between(lower: float, upper: float) -> str:
+    """Bounds rounded outwards, so that they stay proved."""
+    low, high = (float(Context(6, way).plus(Decimal(x))) for x, way in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING)))
+    return f"between {shown(low)} and {shown(high)}"
+
+
+def _mission(model: Model, hours: float) -> Iterator[Block]:
+    if any(isinstance(prime.probability, Formula) for prime in model.primes.values()):
+        yield Line(f"Mission time: {shown(hours)} hours.", "dim")
+
+
+def _probability(result: Probability) -> Iterator[Block]:
+    model = result.model
+    value = (
+        f"{shown(result.probability)} (exact)" if result.exact else f"{between(result.lower, result.upper)} (proved)"
+    )
+    yield Heading(f"Probability of {model.top}: {value}")
+    if result.given:
+        active = sum(value is Value.ACTIVE for value in result.given.values())
+        given = f"{counted(active, 'prime')} active and {len(result.given) - active:,} passive"
+        yield Line(f"Given {given}. The others keep their probability.")
+    yield from _mission(model, result.mission_time)
+    if result.approximations:
+        yield Grid(
+            ("approximation", "value"), [(text, result.approximations[key]) for key, text in _APPROXIMATIONS.items()]
+        )
+    if result.importance:
+        yield Heading("Importance, beside the logical powers")
+        ordered = sorted(result.importance, key=lambda row: -(row.criticality or 0))
+        rows = [
+            (r.name, model.label(r.name), *r[1:7], *(None if x is None else Share(x) for x in r[7:])) for r in ordered
+        ]
+        columns = ("probability", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW", "triggering", "parrying")
+        yield Grid(("prime", "label", *columns), rows)
+
+
+def _probability_table(result: Probability) -> Grid:
+    if result.importance:
+        return Grid(Importance._fields, result.importance)
+    row = {key: getattr(result, key) for key in ("probability", "exact", "lower", "upper")} | dict(
+        result.approximations or {}
+    )
+    return Grid(list(row), [list(row.values())])
+
+
+def _probability_keys(result: Probability) -> dict[str, Any]:
+    same = ("probability", "exact", "lower", "upper", "mission_time", "given", "approximations")
+    importance = None if result.importance is None else records(result.importance)
+    return {"top": result.model.top} | {key: getattr(result, key) for key in same} | {"importance": importance}
+
+
+def _sequences(result: Sequences) -> Iterator[Block]:
+    model = result.model
+    several = len(model.initiators) > 1
+
+    def cells(row: SequenceChance) -> Sequence[Cell]:
+        chance = row.probability if row.exact else between(row.lower, row.upper)
+        return (row.initiator * several, chance, row.frequency)
+
+    yield Heading(f"{counted(len(result.sequences), 'sequence')}, given the initiator")
+    rows = [(s.name, model.label(s.name), s.outcome * (s.outcome != s.name), *cells(s)) for s in result.sequences]
+    yield Grid(("sequence", "label", "outcome", "initiator", "probability", "frequency"), rows)
+    if len(result.outcomes) < len(result.sequences):
+        yield Heading("Totals by outcome")
+        yield Grid(("outcome", "initiator", "probability", "frequency"), [(o.name, *cells(o)) for o in result.outcomes])
+    yield from _mission(model, result.mission_time)
+
+
+VIEWS: dict[type, View[Any]] = {
+    Probability: View(_probability, _probability_table, _probability_keys),
+    Sequences: View(
+        _sequences,
+        lambda result: Grid(SequenceChance._fields, result.sequences),
+        lambda r: {"sequences": records(r.sequences), "outcomes": records(r.outcomes), "mission_time": r.mission_time},
+    ),
+}

@@ -1,0 +1,71 @@
+"""Writes a model, a picture of it or a report to a file, in the format that the file's ending names."""
+
+import os
+from pathlib import PurePath
+from typing import Any
+
+from florian.analysis.dossier import Dossier, dossier
+from florian.analysis.overview import StateReader
+from florian.analysis.plan_types import PlanOptions
+from florian.analysis.result import one_of
+from florian.formats.text import PathLike, write_text
+from florian.model.errors import InputError, Where
+from florian.model.state import State
+from florian.model.system import Model
+
+ENDINGS = {
+    ".toml": "toml",
+    **dict.fromkeys((".xml", ".mef"), "openpsa"),
+    **dict.fromkeys((".txt", ".eq"), "equations"),
+    **dict.fromkeys((".dft", ".gal"), "galileo"),
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "table"),
+    **{".cnf": "cnf", ".wcnf": "wcnf", ".svg": "svg", ".dot": "dot", ".gv": "dot"},
+}
+WRITABLE = tuple(dict.fromkeys(ENDINGS.values()))
+
+
+def save(
+    model: Model,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    state: State | str | None = None,
+    goal: str | None = None,
+    action: str = "parry",
+    objective: str = "cost",
+) -> list[str]:
+    """Write a model, replacing the file only once all is well. Returns notices of what the format cannot hold.
+
+    The state colours a picture, and sets the question of a WCNF file, as do the goal, the action and the objective.
+    """
+    from florian.formats.save import losses, save_model
+    from florian.present import dimacs, dot, tree_svg
+
+    kind = format or ENDINGS.get(PurePath(path).suffix.lower())
+    if kind is None:
+        raise InputError(
+            f"the ending names no format; use one of {', '.join(ENDINGS)}, or --to", Where(os.fspath(path))
+        )
+    if one_of(kind, WRITABLE, "the format") in ("svg", "dot"):
+        values = None if state is None else StateReader(model).values(model.state(state))
+        write_text(path, tree_svg.Drawing(model, values).svg() if kind == "svg" else dot.dot_text(model, values))
+        return []
+    if kind == "wcnf":
+        write_text(path, dimacs.wcnf_text(model, state, PlanOptions(goal=goal, action=action, objective=objective)))
+        return list(losses(model, kind))
+    unused = [f"the {kind} format takes no state, so the one given is left out"] * (state is not None)
+    if kind == "cnf":
+        write_text(path, dimacs.cnf_text(model))
+        return [*losses(model, kind), *unused]
+    return save_model(model, path, kind) + unused
+
+
+def report(
+    model: Model, path: PathLike, state: State | str | None = None, *, command: str = "", **options: Any
+) -> Dossier:
+    """Write the HTML report. The options are `time_limit` (60 seconds in all) and the fields of `PlanOptions`."""
+    from florian.present.report import report_html
+
+    found = dossier(model, state, **options)
+    write_text(path, report_html(found, command))
+    return found

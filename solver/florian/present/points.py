@@ -1,0 +1,120 @@
+"""The views of `weak`, `strong` and `indicators`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from florian.analysis.indicators import Indicator, Indicators
+from florian.analysis.points import Points
+from florian.formats.table import join_names
+from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, shown
+from florian.present.views import View, records
+
+USUAL = {"weak": "minimal cut sets", "strong": "minimal path sets"}
+_LEGEND_ROWS = 200
+
+
+def heading(points: Points) -> Heading:
+    where = " in this state" * points.in_state
+    return Heading(f"{points.kind.capitalize()} points ({USUAL[points.kind]}) of {points.model.top}{where}")
+
+
+def _sets(sets: tuple[tuple[str, ...], ...]) -> str:
+    return " ".join(f"{{{joined(names, '')}}}" for names in sets)
+
+
+def trace(points: Points) -> Iterator[Block]:
+    if points.steps:
+        yield Heading("Expansion")
+        rows = [(n, step.gate, _sets(step.open), _sets(step.done)) for n, step in enumerate(points.steps, 1)]
+        yield Grid(("step", "gate replaced", "sets with gates", "sets of primes"), rows)
+
+
+def tally(points: Points) -> Iterator[Block]:
+    noun = f"{points.kind} point"
+    if points.complete:
+        yield Line(f"{counted(points.count, noun)} in all.", "good")
+    elif points.total is not None:
+        yield Line(f"{shown(points.count)} of {counted(points.total, noun)}.")
+    else:
+        exact = f" The counts up to order {points.exact_to_order} are exact." * (points.exact_to_order > 0)
+        yield Line(f"{counted(points.count, noun)}; there may be more.{exact}")
+    if 0 in points.by_order:
+        already = "active" if points.kind == "weak" else "passive"
+        yield Line(f"The only point is empty: the top is {already} with no prime changed.")
+
+
+def by_order(points: Points) -> Grid:
+    return Grid(("order", "count"), list(points.by_order.items()))
+
+
+def legend(points: Points, names: set[str]) -> Iterator[Block]:
+    rows = [(name, prime.label) for name, prime in points.model.primes.items() if prime.label and name in names]
+    if 0 < len(rows) <= _LEGEND_ROWS:
+        yield Grid(("prime", "label"), rows)
+
+
+def listed(points: Points) -> Grid:
+    values = points.values or [None] * len(points.points or ())
+    rows = [
+        (len(point), value, joined(point, "(empty)")) for point, value in zip(points.points or (), values, strict=True)
+    ]
+    return Grid(("order", points.by, "primes"), rows)
+
+
+def _blocks(points: Points) -> Iterator[Block]:
+    yield heading(points)
+    yield by_order(points) if points.points is None else listed(points)
+    yield from tally(points)
+    yield from legend(points, {name for point in points.points or () for name in point})
+    yield from trace(points)
+
+
+def _table(points: Points) -> Grid:
+    if points.points is None:
+        return by_order(points)
+    if points.values is None:
+        return Grid(("order", "primes"), [(len(point), join_names(point)) for point in points.points])
+    rows = zip(points.points, points.values, strict=True)
+    return Grid(("order", points.by, "primes"), [(len(point), value, join_names(point)) for point, value in rows])
+
+
+def _keys(points: Points) -> dict[str, Any]:
+    same = ("kind", "count", "complete", "total", "by_order", "exact_to_order", "by", "solver", "monotone")
+    optional = {"points": points.points, "values": points.values, "trace": records(points.steps) or None}
+    known = {key: value for key, value in optional.items() if value is not None}
+    return {"top": points.model.top} | {key: getattr(points, key) for key in same} | known
+
+
+def _share(value: float | None) -> Share | None:
+    return None if value is None else Share(value)
+
+
+def _indicators(result: Indicators) -> Iterator[Block]:
+    yield Heading(f"Indicators of {result.model.top}")
+    known = ((kind, total) for kind, total in (("weak", result.weak), ("strong", result.strong)) if total is not None)
+    if counts := " and ".join(counted(total, f"{kind} point") for kind, total in known):
+        yield Line(f"{counts}. Triggering power is a prime's share of the strong points; parrying power, of the weak.")
+        rows = [
+            (
+                p.name,
+                result.model.label(p.name),
+                p.n_strong,
+                _share(p.triggering),
+                p.strong_order,
+                p.n_weak,
+                _share(p.parrying),
+                p.weak_order,
+            )
+            for p in result.primes
+        ]
+        yield Grid(("prime", "label", "nESP", "triggering", "lowest order", "nEWP", "parrying", "lowest order"), rows)
+
+
+VIEWS: dict[type, View[Any]] = {
+    Points: View(_blocks, _table, _keys),
+    Indicators: View(
+        _indicators,
+        lambda result: Grid(Indicator._fields, result.primes),
+        lambda r: {"top": r.model.top, "weak": r.weak, "strong": r.strong, "primes": records(r.primes)},
+    ),
+}

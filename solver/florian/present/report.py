@@ -1,0 +1,143 @@
+"""The report: one HTML file that needs nothing else."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from florian.analysis.dossier import Dossier
+from florian.analysis.indicators import Indicators
+from florian.analysis.plan_types import PlanOptions, Plans
+from florian.analysis.result import Result
+from florian.analysis.sequences import Sequences
+from florian.model.state import Value
+from florian.present import chances, plans, views
+from florian.present.charts import front_chart, power_chart
+from florian.present.document import Block, Grid, Line, counted, joined, sentence, shown
+from florian.present.event_tree_svg import event_tree_svg
+from florian.present.html import blocks_html, render, structure
+
+_TITLES = {
+    "front": "Cost against time",
+    "weak": "Weak points",
+    "strong": "Strong points",
+    "indicators": "Indicators",
+    "defence": "Level defence",
+    "covered": "Covered primes",
+    "probability": "Probability",
+    "sequences": "Event tree",
+}
+_INTRODUCTIONS = {
+    "front": "No plan is both cheaper and faster than one of these. Each step down the table buys time with money.",
+    "weak": "A weak point is a smallest set of events that together bring the top event about.",
+    "strong": "A strong point is a smallest set of events that keep the top event away for as long as none happens.",
+    "defence": "A defence set keeps a whole level of gates passive, and not only the top.",
+    "covered": "An event that nobody controls is covered if controllable ones can neutralise it.",
+}
+_CHARTED_PRIMES = 20
+_NAMED_IN_WORDS = 6
+_STATES = {Value.ACTIVE: "is happening", Value.FREE: "is not ruled out", Value.PASSIVE: "is not happening"}
+
+
+def headline(result: Plans) -> dict[str, Any]:
+    """The answer in plain words."""
+    model = result.model
+    words = []
+    if result.infeasible:
+        words.append(f"No plan exists: {result.reason}.")
+    for kind, title in plans.titles(result).items() if not result.infeasible else ():
+        plan = result.plans[kind]
+        names = [model.label(job.name) or job.name for job in plan.jobs]
+        what = joined(names) if len(names) <= _NAMED_IN_WORDS else f"the {len(names):,} items listed below"
+        verb = "Carry out" if plan.measures else "Fix" if result.goal == "parry" else "Protect against"
+        doing = f"{verb} {what}: {plans.totals(plan)}." if names else "Nothing needs to be done." * plan.found
+        words.append(f"{title}. {doing} {sentence(plans.verdict(plan, kind))}")
+    aim = "To stop it" if result.goal == "parry" else "To make sure that it cannot happen"
+    name = model.label(model.top) or model.top
+    return {"state": result.state, "title": f"{name} {_STATES[result.state]}", "aim": aim, "words": words}
+
+
+def plan_cards(result: Plans) -> list[tuple[str, Markup]]:
+    if result.infeasible:
+        return [("", blocks_html(plans.no_plan(result)))]
+    return [(kind, blocks_html(plans.plan_blocks(result, kind, title))) for kind, title in plans.titles(result).items()]
+
+
+def _pictures(result: Result) -> Iterator[str]:
+    model = result.model
+    if isinstance(result, Plans) and len(result.front or ()) > 1:
+        yield front_chart([(float(plan.cost or 0), float(plan.time or 0)) for plan in result.front or ()])
+    elif isinstance(result, Indicators) and result.weak is not None and result.strong is not None and result.primes:
+        rows = [(model.label(p.name) or p.name, p.parrying or 0.0, p.triggering or 0.0) for p in result.primes]
+        yield power_chart(sorted(rows, key=lambda row: -max(row[1:]))[:_CHARTED_PRIMES])
+    elif isinstance(result, Sequences):
+        for initiator in model.initiators:
+            own = [
+                (s.ending, r)
+                for s, r in zip(model.sequences, result.sequences, strict=True)
+                if s.initiator == initiator.name
+            ]
+            texts = {end: shown(r.probability) if r.exact else chances.between(r.lower, r.upper) for end, r in own}
+            yield event_tree_svg(model, initiator, texts)
+
+
+def _section(key: str, result: Result | str) -> dict[str, Any]:
+    blocks: list[Block]
+    if isinstance(result, str):
+        blocks = [Line(f"Not available. {sentence(result)}", "warn")]
+    elif isinstance(result, Plans):
+        single = [Line("One plan is both the cheapest and the fastest.")] * (
+            len(result.front or ()) == 1 and not result.stopped
+        )
+        blocks = [Line("No plan exists.")] if result.infeasible else [*single, plans.ranking(result.front or ())]
+        blocks += views.cut_short(result.stopped)
+    else:
+        blocks = list(views.blocks(result))
+    pictures = [] if isinstance(result, str) else [*map(Markup, _pictures(result))]
+    return {
+        "key": key,
+        "title": _TITLES[key],
+        "lead": _INTRODUCTIONS.get(key),
+        "pictures": pictures,
+        "body": blocks_html(blocks),
+    }
+
+
+def _inputs(dossier: Dossier, command: str) -> Iterator[Block]:
+    model, state, usual = dossier.model, dossier.state, PlanOptions()
+    changed = ((f.name, getattr(dossier.options, f.name)) for f in fields(usual))
+    facts = {
+        "command": command,
+        "top": model.top,
+        "size": f"{counted(dossier.summary.primes, 'prime')}, {counted(dossier.summary.gates, 'gate')}",
+        **{
+            f"{value} primes": joined(state.having(value), "none" * (value is Value.ACTIVE))
+            for value in (Value.ACTIVE, Value.FREE)
+        },
+        "house events": joined((f"{house.name} = {str(house.value).lower()}" for house in model.houses.values()), ""),
+        "loops": joined(
+            (f"{gate} {kind}" for loop in dossier.summary.loops for gate, kind in loop.conditions.items()), ""
+        ),
+        "options": joined((f"{name} = {value}" for name, value in changed if value != getattr(usual, name)), ""),
+    }
+    yield Grid(("", ""), [row for row in facts.items() if row[1]])
+    files = [Path(file) for file in model.files if Path(file).is_file()]
+    yield Grid(("file", "SHA-256"), [(file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in files])
+    yield from (Line(sentence(notice), "dim") for notice in model.notices)
+
+
+def report_html(dossier: Dossier, command: str = "") -> str:
+    planned = {kind: set(plan.primes) for kind, plan in dossier.plans.plans.items()}
+    return render(
+        "report.html",
+        name=dossier.model.name,
+        headline=headline(dossier.plans),
+        cards=plan_cards(dossier.plans),
+        notices=[*map(sentence, dossier.notices)],
+        tree=structure(dossier.model, dossier.page.events, planned),
+        sections=[_section(key, dossier.sections[key]) for key in _TITLES if key in dossier.sections],
+        inputs=blocks_html(_inputs(dossier, command)),
+    )

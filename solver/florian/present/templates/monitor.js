@@ -1,0 +1,143 @@
+"use strict";
+// The page holds the state and the edited prices, and sends both with every question. Primes go by number.
+const start = JSON.parse(one("#start").textContent);
+const MARKS = { passive: "○ passive", free: "◐ free", active: "● active" };
+const primeRows = all("[data-prime]");
+const drawn = start.events.map(() => []);
+for (const element of all("[data-event]")) drawn[element.dataset.event].push(element);
+const painted = [];
+const past = [];
+let now = { state: start.state, prices: {} };
+let latest = null;
+let asking = false;
+
+async function post(route, question) {
+  const body = JSON.stringify(question);
+  const response = await fetch(route, { method: "POST", headers: { "Content-Type": "application/json" }, body })
+    .catch(() => { throw new Error("The monitor has stopped. Start florian serve again."); });
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+function complain(message) {
+  one("#problem").hidden = !message;
+  one("#problem").textContent = message;
+}
+
+function dress(element, value, plans) {
+  for (const name of Object.keys(MARKS)) element.classList.toggle(name, name === value);
+  for (const kind of ["cost", "time"]) element.classList.toggle(`in-${kind}`, plans.includes(kind));
+}
+
+function paint(answer) {
+  const plansOf = primeRows.map(() => []);
+  for (const [kind, primes] of Object.entries(answer.plans)) for (const prime of primes) plansOf[prime].push(kind);
+  const eventPlans = new Map(start.prime_events.map((event, prime) => [event, plansOf[prime]]));
+  answer.events.forEach((value, event) => {
+    const plans = eventPlans.get(event) ?? [];
+    if (painted[event] === value + plans) return;
+    painted[event] = value + plans;
+    for (const element of drawn[event]) {
+      const inDiagram = element instanceof SVGElement;
+      dress(element, value, plans);
+      element.classList.toggle("planned", plans.length > 0);
+      element.querySelector(".mark").textContent = inDiagram && value === "passive" ? "" : MARKS[value];
+    }
+  });
+  primeRows.forEach((row, prime) => {
+    dress(row, now.state[prime], plansOf[prime]);
+    for (const button of all("[data-set]", row)) {
+      const pressed = String(button.dataset.set === now.state[prime]);
+      if (button.getAttribute("aria-pressed") !== pressed) button.setAttribute("aria-pressed", pressed);
+    }
+    all("input", row).forEach((input, kind) => {
+      if (input.dataset.shown !== answer.prices[prime][kind]) input.value = input.dataset.shown = answer.prices[prime][kind];
+    });
+  });
+  one("#answer").innerHTML = answer.html;
+  latest = answer;
+}
+
+// One question at a time. What changes meanwhile is asked next, and an outdated answer is never shown.
+async function refresh() {
+  one("#undo").disabled = past.length === 0;
+  for (const part of all("#answer, #weak")) part.setAttribute("aria-busy", true);
+  if (asking) return;
+  asking = true;
+  const question = now;
+  try {
+    const answer = await (await post("api/plans", question)).json();
+    if (question === now) {
+      paint(answer);
+      one("#answer").setAttribute("aria-busy", false);
+      post("api/weak", question).then(response => response.json()).then(weak => {
+        if (question !== now) return;
+        one("#weak").innerHTML = weak.html;
+        one("#weak").setAttribute("aria-busy", false);
+      }, error => complain(error.message));
+    }
+  } catch (error) {
+    complain(error.message);
+    if (question === now && past.length) now = past.pop();
+  }
+  asking = false;
+  if (question !== now) refresh();
+}
+
+function change(changes) {
+  complain("");
+  past.push(now);
+  now = { ...now, ...changes };
+  refresh();
+}
+
+function setPrimes(primes, value) {
+  const state = [...now.state];
+  for (const prime of primes) state[prime] = value;
+  change({ state });
+}
+
+async function download(what) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await (await post(`api/${what}.csv`, now)).blob());
+  link.download = `${what}.csv`;
+  link.click();
+}
+
+document.addEventListener("click", ({ target }) => {
+  const prime = target.closest("[data-prime]")?.dataset.prime;
+  if (target.dataset.set) {
+    setPrimes([prime], target.dataset.set);
+  } else if (target.closest("[data-toggle]")) {
+    setPrimes([prime], now.state[prime] === "active" ? "passive" : "active");
+  } else if (target.dataset.apply && one("#answer").getAttribute("aria-busy") === "false") {
+    setPrimes(latest.plans[target.dataset.apply], "passive");
+  } else if (target.id === "reset") {
+    setPrimes(now.state.keys(), "passive");
+  } else if (target.id === "undo") {
+    complain("");
+    now = past.pop();
+    refresh();
+  } else if (target.dataset.download) {
+    download(target.dataset.download).catch(error => complain(error.message));
+  }
+});
+
+one("#primes").addEventListener("change", ({ target }) => {
+  const prime = target.closest("[data-prime]").dataset.prime;
+  const key = `${now.state[prime] === "active" ? start.action : "prevention"}_${target.dataset.kind}`;
+  delete target.dataset.shown;
+  change({ prices: { ...now.prices, [prime]: { ...now.prices[prime], [key]: target.value } } });
+});
+
+one("#filter").addEventListener("input", ({ target }) => {
+  const wanted = target.value.trim().toLowerCase();
+  for (const row of primeRows) row.hidden = !row.querySelector(".name").textContent.toLowerCase().includes(wanted);
+});
+
+one("#named")?.addEventListener("change", ({ target }) => {
+  if (target.value) change({ state: start.states[target.value] });
+  target.value = "";
+});
+
+refresh();

@@ -1,0 +1,1 @@
+"""The local risk monitor. It needs the `web` extra."""

@@ -1,0 +1,145 @@
+"""What the monitor's page asks, answered from one planner. The page holds the state, so there is no session."""
+
+import csv
+import io
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from florian.analysis.overview import StateReader
+from florian.analysis.plan_types import PlanOptions
+from florian.analysis.planner import Planner
+from florian.analysis.points import weak_points
+from florian.analysis.pricing import charged, price_of
+from florian.formats.numbers import NumberReader
+from florian.formats.params import params_rows
+from florian.formats.sheets import Cell, csv_cell
+from florian.model.errors import NOWHERE, InputError
+from florian.model.prices import KINDS
+from florian.model.state import State, Value, parse_value
+from florian.model.system import Model
+from florian.present import points, views
+from florian.present.document import Block, Heading, Line, sentence
+from florian.present.html import blocks_html, render, structure
+from florian.present.report import headline, plan_cards
+
+DEFAULT_SECONDS = 5.0
+_NEAREST = 8
+
+
+class Monitor:
+    def __init__(
+        self, model: Model, state: State | str | None = None, seconds: float = DEFAULT_SECONDS, **options: Any
+    ) -> None:
+        self._model, self._seconds = model, seconds
+        self._options, self._action = options, PlanOptions(**options).action
+        self._planner, self._reader = Planner(model), StateReader(model)
+        self._lock = threading.Lock()
+        self._edits: dict[str, Any] = {}
+        self._primes = self._planner.primes
+        self._number = {name: number for number, name in enumerate(self._primes)}
+        self._start = model.state(state)
+        self._planner.plan(self._start, time_limit=seconds, **options)  # Bad options are refused before the page opens.
+        self._tree = structure(model, self._reader.values(self._start), {})
+
+    def _values(self, state: State) -> list[str]:
+        return [str(value) for value in state.values_of(self._primes)]
+
+    def page(self) -> str:
+        model, event = self._model, {name: number for number, name in enumerate(self._tree["events"])}
+        start = {
+            "state": self._values(self._start),
+            "states": [*map(self._values, model.states.values())],
+            "events": list(event.values()),
+            "prime_events": [event[name] for name in self._primes],
+            "action": self._action,
+        }
+        primes = [model.primes[name] for name in self._primes]
+        return render(
+            "monitor.html", name=model.name, states=list(model.states), primes=primes, tree=self._tree, start=start
+        )
+
+    def _state(self, question: Any) -> State:
+        values = question.get("state") if isinstance(question, dict) else None
+        if not isinstance(values, list) or len(values) != len(self._primes):
+            raise InputError(f"the question needs a 'state' with a value for each of the {len(self._primes)} primes")
+        named = zip(self._primes, (parse_value(str(value)) for value in values), strict=True)
+        return State.of({name: value for name, value in named if value is not Value.PASSIVE})
+
+    def _priced(self, edits: Any) -> Model:
+        model = self._model
+        numbers = {str(number): name for name, number in self._number.items()}
+        if not isinstance(edits, dict) or not all(n in numbers and isinstance(e, dict) for n, e in edits.items()):
+            raise InputError("'prices' must map the numbers of primes to their changed prices")
+        if edits and not model.priced and not model.measures:
+            model = model.with_prices(dict.fromkeys(model.primes, dict.fromkeys(KINDS, 1)))
+        read = NumberReader((), ".")
+        typed = {
+            numbers[n]: {key: read(str(text).strip(), "the price", NOWHERE) for key, text in e.items()}
+            for n, e in edits.items()
+        }
+        return model.with_prices(typed)
+
+    def plans(self, question: Any) -> dict[str, Any]:
+        state, edits = self._state(question), question.get("prices", {})
+        with self._lock:
+            if edits != self._edits:
+                self._planner.reprice(self._priced(edits))
+                self._edits = edits
+            result = self._planner.plan(state, time_limit=self._seconds, **self._options)
+        values = self._reader.values(state)
+        held = zip(self._primes, state.values_of(self._primes), strict=True)
+        useful = [kind for kind, plan in result.plans.items() if any(map(state.value, plan.primes))]
+        notices = [*map(sentence, result.notices)]
+        return {
+            "top": str(result.state),
+            "events": [str(values[name]) for name in self._tree["events"]],
+            "plans": {
+                kind: [self._number[x] for x in p.primes if x in self._number] for kind, p in result.plans.items()
+            },
+            "prices": [
+                [csv_cell(price_of(result.model, n, charged(v, self._action), k)) for k in KINDS] for n, v in held
+            ],
+            "html": render(
+                "answer.html",
+                headline=headline(result),
+                cards=plan_cards(result),
+                notices=notices,
+                live=True,
+                applicable=useful,
+            ),
+        }
+
+    def weak(self, question: Any) -> dict[str, Any]:
+        """The smallest sets of further primes that would make the top active."""
+        state, model = self._state(question), self._model
+        found = weak_points(model, state, limit=_NEAREST, time_limit=self._seconds)
+        blocks: list[Block] = [
+            Heading("Nearest weak points"),
+            Line("What more would have to happen for the top to be active.", "dim"),
+        ]
+        if found.points == ((),):
+            blocks[1:] = [Line("None is needed: the top is active already.", "dim")]
+        else:
+            labelled = tuple(tuple(f"{x} {model.label(x)}".strip() for x in point) for point in found.points or ())
+            blocks += [
+                points.listed(replace(found, points=labelled)),
+                *points.tally(found),
+                *views.cut_short(found.stopped),
+            ]
+        return {"points": found.points, "html": blocks_html(blocks)}
+
+    def state_csv(self, question: Any) -> str:
+        state = self._state(question)
+        return _csv([("name", "state"), *((name, str(value)) for name, value in state.items())])
+
+    def prices_csv(self, question: Any) -> str:
+        self._state(question)
+        return _csv(params_rows(self._priced(question.get("prices", {}))))
+
+
+def _csv(rows: Iterable[Sequence[Cell]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+    return "\ufeff" + text.getvalue()

@@ -1,0 +1,116 @@
+"""The Aralia trees, the generic PWR and files from other tools, against their reference answers."""
+
+import re
+from itertools import groupby
+
+import pytest
+
+import florian
+from florian import InputError, State
+from support import DATA, aralia, found, needs_data, reference
+
+pytestmark = needs_data
+WILD = DATA / "wild"
+PLANS = {name: list(rows) for name, rows in groupby(reference("aralia/expected-plans.csv"), lambda row: row["model"])}
+POINTS = {
+    row["model"]: row
+    for row in reference("aralia/expected-points.csv")
+    if row["source"].split(",")[0] not in ("published", "no known answer")
+}
+SEQUENCES = {name: list(rows) for name, rows in groupby(reference("pwr/expected.csv"), lambda row: row["file"])}
+
+
+def printed(text):
+    return pytest.approx(float(text), rel=6e-6, abs=0)
+
+
+@pytest.mark.parametrize("solver", ["auto", "maxsat", "cpsat", "planner"])
+@pytest.mark.parametrize("name", PLANS)
+def test_aralia_plans(name, solver):
+    model = aralia(name)
+    planner = florian.Planner(model, precompute=solver == "planner")
+    states = dict(florian.read_cases(model, DATA / f"aralia/states/{name}.csv"))
+    for row in PLANS[name]:
+        pessimal = solver == "planner" and bool(row["pessimal_cost"])
+        result = planner.plan(states[row["case"]], solver=solver.replace("planner", "auto"), pessimal=pessimal)
+        assert (result.goal, result.stopped) == (row["goal"], None)
+        assert (result.plans["cost"].cost, result.plans["time"].time) == (int(row["cost"]), int(row["time"]))
+        assert not pessimal or result.pessimal == {kind: int(row[f"pessimal_{kind}"]) for kind in ("cost", "time")}
+
+
+@pytest.mark.parametrize("name", POINTS)
+def test_aralia_counts_and_probabilities(name):
+    model, row = aralia(name), POINTS[name]
+    for solver in ["diagram"] + ["sat"] * (int(row["weak"]) <= 30_000):
+        weak = florian.weak_points(model, count=True, solver=solver)
+        assert (weak.count, weak.complete) == (int(row["weak"]), True)
+        if row["weak_by_order"]:
+            assert weak.by_order == {order: int(n) for order, n in enumerate(row["weak_by_order"].split(), 1) if int(n)}
+    assert not row["strong"] or florian.strong_points(model, count=True).count == int(row["strong"])
+    assert florian.probability(model).probability == printed(row["probability"])
+
+
+def test_the_smallest_weak_points_of_nus9601():
+    points = florian.weak_points(aralia("nus9601"), limit=1000, solver="sat")
+    assert (len(found(points)), points.by_order, points.complete) == (1000, {3: 10, 4: 2, 6: 988}, False)
+
+
+@pytest.mark.parametrize("name", SEQUENCES)
+def test_pwr_sequences(name):
+    rows = florian.sequences(florian.load(DATA / f"pwr/{name}.xml")).sequences
+    assert {row.name: row.probability for row in rows} == {
+        r["sequence"]: printed(r["probability"]) for r in SEQUENCES[name]
+    }
+
+
+def test_plans_and_likeliest_points_of_a_plant_model():
+    model = florian.load(DATA / "pwr/LOOPPC.xml")
+    model = model.with_top(*(sequence.name for sequence in model.sequences))
+    plans = [
+        florian.plan(model, State(active=model.primes), objective="cost", solver=s).plans["cost"]
+        for s in ("maxsat", "cpsat")
+    ]
+    assert plans[0].cost == plans[1].cost and all(plan.status == "optimal" for plan in plans)
+    values = florian.weak_points(model, by="probability", limit=100).values
+    assert values == pytest.approx(sorted(values, reverse=True)) and len(values) == 100
+
+
+@pytest.mark.parametrize(
+    ("name", "weak", "probability"),
+    [
+        ("ATC(FT3).dft", 14, "0.0128606"),
+        ("Aircraft(FT4).dft", 66, "1.64541e-06"),
+        ("T0 Chopper(FT2).dft", 16, "0.0115067"),
+        ("baobab.gal", 46188, None),
+        ("galileo_example.dft", 2, "0.59375"),
+        ("vot2o5.dft", 10, None),
+        ("and_param.dft", 1, None),
+        ("sr2ml_FT1.xml", 3, None),
+    ],
+)
+def test_wild_files_with_known_results(name, weak, probability):
+    model = florian.load(WILD / name)
+    assert florian.weak_points(model, count=True).count == weak
+    assert not probability or florian.probability(model).probability == printed(probability)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("heroic_pubsub-consumers.mef", ":38: .*'total'"), ("vgs_1.dft", r"dynamic gate \(seq\)")]
+)
+def test_wild_files_that_are_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        florian.load(WILD / name)
+
+
+def test_wild_event_trees_and_cafta_files():
+    assert len(florian.load(WILD / "sr2ml_eventTree.xml").sequences) == 4
+    rows = florian.sequences(florian.load(WILD / "mhtgr_SGTL-S.xml")).sequences
+    assert len(rows) == 46 and all(row.frequency == 0.4 * row.probability for row in rows)
+    model = florian.load(WILD / "CRW-MFT.ftp", params=WILD / "MHTGR-BE.csv", top="RW-AA")
+    assert not florian.check(model).monotone
+    assert (model.label("1MOD-F-1"), model.primes["GT-IE"].probability) == ("single module probability", None)
+
+
+def saphire_cut_sets():
+    for tree, body in re.findall(r"G-PWR, (\S+),RANDOM/CD\s*=(.*?)\^EOS", (WILD / "G-PWR.FTC").read_text(), re.DOTALL):
+        yield tree, {frozenset(re.findall(r"[^\s*]+", cut)) for cut in body.strip().rstrip(".").split("+")}
