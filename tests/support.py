@@ -41,7 +41,8 @@ def reference(name):
 
 
 def aralia(name):
-    return florian.load(DATA / f"aralia/models/{name}.xml", params=DATA / f"aralia/prices/{name}.csv")
+    prices = DATA / f"aralia/prices/{name}.csv"
+    return florian.load(DATA / f"aralia/models/{name}.xml", params=prices if prices.exists() else None)
 
 
 def sets(text):
@@ -88,7 +89,7 @@ def random_model(rng, negation=None, loops=None, primes=7, gates=7):
     draft = Draft()
     for number in range(rng.randint(3, primes)):
         prices = Prices(*(rng.choice(_PRICES) for _ in range(6)))
-        chance = rng.choice([0.0, 1.0, 1e-9, 0.5, *(rng.random() for _ in range(8))])
+        chance = rng.choice([0.0, 1.0, 1e-9, 0.5, *(round(rng.random(), 9) for _ in range(8))])
         draft.add(Prime(f"p{number}", f"prime {number}", prices, rng.random() < 0.9, chance))
     below = list(draft.primes)
     if rng.random() < 0.15:

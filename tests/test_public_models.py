@@ -1,13 +1,14 @@
 """The Aralia trees, the generic PWR and files from other tools, against their reference answers."""
 
 import re
-from itertools import groupby
+from dataclasses import replace
+from itertools import groupby, takewhile
 
 import pytest
 
 import florian
 from florian import InputError, State
-from support import DATA, aralia, found, needs_data, reference
+from support import DATA, aralia, found, needs_data, reference, write
 
 pytestmark = needs_data
 WILD = DATA / "wild"
@@ -114,3 +115,45 @@ def test_wild_event_trees_and_cafta_files():
 def saphire_cut_sets():
     for tree, body in re.findall(r"G-PWR, (\S+),RANDOM/CD\s*=(.*?)\^EOS", (WILD / "G-PWR.FTC").read_text(), re.DOTALL):
         yield tree, {frozenset(re.findall(r"[^\s*]+", cut)) for cut in body.strip().rstrip(".").split("+")}
+
+
+def test_a_misspelt_gate_in_a_wild_file_is_named_and_a_second_file_mends_it(tmp_path):
+    with pytest.raises(InputError, match="gate 'MFW_FW_pump' is used but not defined; did you mean 'MFW_pump'"):
+        florian.load(WILD / "sr2ml_MFW_fault-tree.xml")
+    model = florian.load(WILD / "sr2ml_MFW_fault-tree.xml", write(tmp_path, "mend.txt", "MFW_FW_pump = MFW_pump"))
+    assert florian.weak_points(model).by_order == {1: len(model.primes)}
+    assert "taken as primes" in model.notices[0]
+
+
+def likelier_than(model, cut_off):
+    stream = florian.PointStream(model, by="probability")
+    return {frozenset(point) for point in takewhile(lambda point: stream.value(point) >= cut_off, stream)}
+
+
+def test_saphires_cut_sets_where_they_are_all_there():
+    model, theirs = florian.load(WILD / "G-PWR.FTL", WILD / "G-PWR.BEI"), dict(saphire_cut_sets())
+    trees = [tree for tree in theirs if tree in model.gates and len(theirs[tree]) < 5]
+    assert len(trees) == 11
+    for tree in trees:
+        assert found(florian.weak_points(model.with_top(tree))) == theirs[tree]
+    assert likelier_than(model.with_top("IEFT-LOCCW"), 1e-10) == theirs["IEFT-LOCCW"]
+
+
+@pytest.mark.parametrize(
+    ("tree", "top", "cut_off", "excluded"),
+    [
+        ("SGI-FT", "SGI1-FT", 1e-9, 0),
+        ("SSC-FT", "SSC-FT", 1e-9, 18),
+        ("ECA-FT", "ECA-FT", 1e-9, 60),
+        ("LPI-FT", "LPI-FT", 1e-13, 153),
+    ],
+)
+def test_saphires_cut_sets_where_they_differ_for_the_reasons_in_the_docs(tree, top, cut_off, excluded):
+    model = florian.load(WILD / "G-PWR.FTL", WILD / "G-PWR.BEI", top=top)
+    chargers = {"DCP-125-1A-FT300": "DCP-125-1A-FT01", "DCP-125-1B-FT300": "DCP-125-1B-FT11"}
+    no_battery = {gate: model.gates[gate]._replace(inputs=(charger,)) for gate, charger in chargers.items()}
+    ours = likelier_than(replace(model, gates={**model.gates, **no_battery}), cut_off)
+    theirs = {frozenset(name.removesuffix("-ABC") for name in cut) for cut in dict(saphire_cut_sets())[tree]}
+    assert theirs <= ours and len(ours - theirs) == excluded
+    for point in ours - theirs:
+        assert any(sum(kind in name for name in point) > 1 for kind in ("-TM-", "-STDY", "-LOCA-CL"))

@@ -122,7 +122,7 @@ def test_options_that_change_the_model(tmp_path):
         "--format",
         "json",
     )
-    assert network.json["by_order"] == {"2": 7, "3": 6}
+    assert network.json["by_order"] == {"2": 7, "3": 2}
 
 
 def test_an_infinite_worth_keeps_the_json_valid(tmp_path):

@@ -35,7 +35,7 @@ def test_names_stay_text_in_jupyter_and_on_a_terminal():
     html = florian.plan(MODEL, require=NAMES[:1])._repr_html_()
     assert "<table>" in html and "&lt;b&gt;valve" in html and "<b>" not in html
     assert printable("a\x1b[2Jb") == "a [2Jb"
-    assert "Cheapest plan: cost" in str(florian.plan(instance("dike")))
+    assert "Proved optimal." in str(florian.plan(instance("dike")))
 
 
 @given(rng=generators)

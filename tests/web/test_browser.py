@@ -58,9 +58,9 @@ def test_the_report(page, tmp_path):
     expect(rows).to_have_count(3)
     page.fill("#find", "PUMP")
     expect(rows).to_have_text(["TOP <i>flood</i>", "G", "pump"])
-    page.locator("#probability th", has_text="probability").click()
+    page.locator("#probability th", has_text="probability").dblclick()
     expect(page.locator("#probability tbody td:first-child")).to_have_text(
-        ["</script><i>leak</i>", "pump", "<b>valve</b>"]
+        ["</script><i>leak</i>", "<b>valve</b>", "pump"]
     )
     expect(page.locator("#front tbody tr")).to_have_count(2)
     assert page.pdf().startswith(b"%PDF")

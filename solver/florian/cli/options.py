@@ -23,11 +23,15 @@ Format = StrEnum("Format", ("table", "json", "csv"))
 
 
 def option(help: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
+    """A list of choices, written a|b|c, goes after the help, which keeps the column of values narrow."""
+    if metavar and "|" in metavar:
+        *others, last = metavar.split("|")
+        help, metavar = f"{help} Write {', '.join(others)} or {last}.", "WORD"
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
 def flag(name: str, help: str, panel: str | None = None) -> Any:
-    return typer.Option(name, help=help, rich_help_panel=panel)
+    return typer.Option(name, help=help, metavar=" ", rich_help_panel=panel, show_default=False)
 
 
 def names(given: list[str] | None, known: Container[str] = ()) -> list[str]:
@@ -51,7 +55,7 @@ def _pairs(given: list[str] | None, usage: str) -> dict[str, str]:
 @dataclass
 class ModelOptions:
     files: Annotated[
-        list[Path], typer.Argument(help="The model's file. Several files make one model.", metavar="MODEL...")
+        list[Path], typer.Argument(help="The model's file. Several files make one model.", metavar="MODEL")
     ]
     top: Annotated[
         list[str] | None,
@@ -66,9 +70,11 @@ class ModelOptions:
     )
     measures: Annotated[Path | None, option("Table of measures: name, primes, cost, time.", "FILE", "Model")] = None
     uncontrollable: Annotated[list[str] | None, option("Primes that no plan may contain.", "A,B", "Model")] = None
-    house: Annotated[list[str] | None, option("Switch a house event. Repeatable.", "NAME=true|false", "Model")] = None
+    house: Annotated[list[str] | None, option("Switch a house event. Repeatable.", "NAME=true|NAME=false", "Model")] = (
+        None
+    )
     initial: Annotated[
-        list[str] | None, option("A loop gate's initial condition. Repeatable.", "GATE=standby|running", "Model")
+        list[str] | None, option("A loop gate's initial condition. Repeatable.", "GATE=standby|GATE=running", "Model")
     ] = None
     loops: Annotated[
         str | None, option("The initial condition of loops that have none.", "running|standby", "Model")
@@ -144,7 +150,7 @@ class Limits:
 @dataclass
 class Destination:
     format: Annotated[
-        Format | None, option("By default a table, or what the ending of --output names.", None, "Run")
+        Format | None, option("By default a table, or what the ending of --output names.", "table|json|csv", "Run")
     ] = None
     output: Annotated[
         Path | None, option("Write to this file, replacing it only when done.", "FILE", "Run", "--output", "-o")

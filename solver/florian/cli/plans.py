@@ -58,13 +58,13 @@ def plan(
     pessimal: Annotated[bool, flag("--pessimal", "Also give the price of the worst irreducible plan.", "Plan")] = False,
     alternatives: _Alternatives = 0,
     pareto: _Pareto = False,
-    probability: Annotated[
-        bool, flag("--probability/--no-probability", "Give the top's probability before and after.", "Plan")
-    ] = True,
+    quick: Annotated[
+        bool, flag("--no-probability", "Leave out the top's probability before and after.", "Plan")
+    ] = False,
 ) -> int:
     """Find the cheapest and the fastest set of primes (basic events) to fix or protect."""
     with session(source, given, how) as run:
-        extras = {"pessimal": pessimal, "alternatives": alternatives, "pareto": pareto, "probability": probability}
+        extras = {"pessimal": pessimal, "alternatives": alternatives, "pareto": pareto, "probability": not quick}
         result = florian.plan(run.model, run.state, time_limit=run.budget, **wishes.keywords(run.model), **extras)
         return answer(run, how, result, int(result.infeasible))
 

@@ -87,7 +87,7 @@ class _Round:
         for node, (k, inputs) in self._circuit.gates.items():
             below, above = map(list, zip(*map(take, inputs), strict=True))
             pairs[node] = (bench.vote(k, below, self._trimmed(False)), bench.vote(k, above, self._trimmed(True)))
-            if bench.manager.approx_num_inner_nodes() > nodes // 2:
+            if bench.manager.num_inner_nodes() > nodes // 2:
                 bench.manager.gc()
         lower, upper = (self._probability(function) for function in take(self._circuit.root))
         del self._bench
@@ -134,7 +134,7 @@ def tightening(circuit: Circuit, probability: Mapping[int, float], budget: Budge
         chance = dict(probability)
         core = _hard_core(simplify(circuit, budget), chance, budget)
         orders = list(candidate_orders(core)) if len(core.leaves) <= MAX_LEVELS else []
-        width = _FIRST_WIDTH
+        width = min(_FIRST_WIDTH, max(1, export_limit(budget) // 1000))
         while orders:
             gaps = []
             for order in orders:

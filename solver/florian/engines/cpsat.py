@@ -24,6 +24,8 @@ class _Model:
         self.on_crew: dict[int, list[cp_model.IntVar]] = {}
         self._span: cp_model.IntVar | None = None
         self._add_circuit(task.circuit)
+        for objective in task.objectives:  # Crews are assigned from the first stage on, in case it is the last.
+            self.value(objective)
         for objective, limit in task.limits:
             self.cp.add(self.value(objective) <= min(limit, MAX_SUM))
 
@@ -95,7 +97,7 @@ def _in_stages(task: Task, budget: Budget) -> Answer:
     model = _Model(task)
     best = Answer(Status.UNKNOWN)
     for stage, objective in enumerate(task.objectives):
-        if stage and not any(objective.weights.values()):
+        if stage and objective.crews == 1 and not any(objective.weights.values()):
             continue
         value = model.value(objective)
         model.cp.minimize(value)

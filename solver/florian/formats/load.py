@@ -57,11 +57,11 @@ def _detect(text: str, where: Where) -> str:
         return "ftl"
     if (line := outline.LINE.fullmatch(first)) and (line["kind"] or line["number"]):
         return "outline"
-    return (
-        "table"
-        if "=" not in first and find_table(text_sheets(text[:100_000], where), where, _is_header)
-        else "equations"
-    )
+    try:
+        tabular = "=" not in first and find_table(text_sheets(text[:100_000], where), where, _is_header)
+    except InputError:  # Its quotes are not those of a table.
+        tabular = False
+    return "table" if tabular else "equations"
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -71,6 +71,8 @@ def prepared(model: Model, kind: str) -> Model:
     """The model with what the format lacks turned into what it has, where that keeps the meaning."""
     if kind == "toml":
         return model
+    if model.chosen_top is None and len(model.roots) == 1 and any(gate.name == model.top for gate in _looping(model)):
+        model = model.with_top(model.top)  # It is the top only for being first, which another format may not keep.
     if model.loops:
         declared = {gate.name for gate in model.gates.values() if gate.initial}
 

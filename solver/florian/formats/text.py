@@ -34,7 +34,7 @@ _ALPHABETS = (
     ("cp1250", "ąćęłńóśźż"),
 )
 _PUNCTUATION = set("\xa0–—‘’“”„…€°±µ§«»×·¿¡©®™")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ufffe\uffff]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass
