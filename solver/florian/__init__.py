@@ -1,85 +1,107 @@
 """Florian: logical risk analysis of fault trees and other Boolean risk models.
 
-The names listed here are the public interface. Everything in the subpackages may change.
+The names listed here are the public interface. Everything in the subpackages may change. Each name is imported when it
+is first used, so that a command loads only what it needs.
 """
 
-from florian.analysis.compare import Comparison, compare
-from florian.analysis.cover import Covered, covered
-from florian.analysis.indicators import Indicators, indicators
-from florian.analysis.levels import Defence, defence
-from florian.analysis.overview import StatePage, Summary, check, state_page
-from florian.analysis.plan_types import Plan, PlanOptions, Plans
-from florian.analysis.planner import Planner, plan
-from florian.analysis.points import Points, PointStream, strong_points, weak_points
-from florian.analysis.probability import Probability, probability
-from florian.analysis.scenarios import Case, Scenarios, iter_scenarios, random_states, scenarios
-from florian.analysis.sequences import Sequences, sequences
-from florian.engines.task import Status
-from florian.formats.load import from_links, from_rows, load, parse
-from florian.formats.measures import read_measures
-from florian.formats.params import read_params, write_params
-from florian.formats.states import read_cases, read_state
-from florian.model.errors import FlorianError, InputError, LimitError, VerificationError
-from florian.model.limits import Budget
-from florian.model.network import Link
-from florian.model.prices import Measure
-from florian.model.state import State, Value
-from florian.model.system import Model
-from florian.model.version import __version__
-from florian.present.export import report, save
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Budget",
-    "Case",
-    "Comparison",
-    "Covered",
-    "Defence",
-    "FlorianError",
-    "Indicators",
-    "InputError",
-    "LimitError",
-    "Link",
-    "Measure",
-    "Model",
-    "Plan",
-    "PlanOptions",
-    "Planner",
-    "Plans",
-    "PointStream",
-    "Points",
-    "Probability",
-    "Scenarios",
-    "Sequences",
-    "State",
-    "StatePage",
-    "Status",
-    "Summary",
-    "Value",
-    "VerificationError",
-    "__version__",
-    "check",
-    "compare",
-    "covered",
-    "defence",
-    "from_links",
-    "from_rows",
-    "indicators",
-    "iter_scenarios",
-    "load",
-    "parse",
-    "plan",
-    "probability",
-    "random_states",
-    "read_cases",
-    "read_measures",
-    "read_params",
-    "read_state",
-    "report",
-    "save",
-    "scenarios",
-    "sequences",
-    "state_page",
-    "strong_points",
-    "weak_points",
-    "write_params",
-]
+from florian.analysis.result import Result
+from florian.model.version import __version__
+
+if TYPE_CHECKING:
+    from florian.analysis.compare import Comparison as Comparison, compare as compare
+    from florian.analysis.cover import Covered as Covered, covered as covered
+    from florian.analysis.indicators import Indicators as Indicators, indicators as indicators
+    from florian.analysis.levels import Defence as Defence, defence as defence
+    from florian.analysis.overview import (
+        StatePage as StatePage,
+        Summary as Summary,
+        check as check,
+        state_page as state_page,
+    )
+    from florian.analysis.plan_types import Plan as Plan, PlanOptions as PlanOptions, Plans as Plans
+    from florian.analysis.planner import Planner as Planner, plan as plan
+    from florian.analysis.points import (
+        Points as Points,
+        PointStream as PointStream,
+        strong_points as strong_points,
+        weak_points as weak_points,
+    )
+    from florian.analysis.probability import Probability as Probability, probability as probability
+    from florian.analysis.scenarios import (
+        Case as Case,
+        Scenarios as Scenarios,
+        iter_scenarios as iter_scenarios,
+        random_states as random_states,
+        scenarios as scenarios,
+    )
+    from florian.analysis.sequences import Sequences as Sequences, sequences as sequences
+    from florian.engines.task import Status as Status
+    from florian.formats.load import from_links as from_links, from_rows as from_rows, load as load, parse as parse
+    from florian.formats.measures import read_measures as read_measures
+    from florian.formats.params import read_params as read_params, write_params as write_params
+    from florian.formats.states import read_cases as read_cases, read_state as read_state
+    from florian.model.errors import (
+        FlorianError as FlorianError,
+        InputError as InputError,
+        LimitError as LimitError,
+        VerificationError as VerificationError,
+    )
+    from florian.model.limits import Budget as Budget
+    from florian.model.network import Link as Link
+    from florian.model.prices import Measure as Measure
+    from florian.model.state import State as State, Value as Value
+    from florian.model.system import Model as Model
+    from florian.present.export import save as save
+    from florian.present.report import report as report
+
+_PUBLIC = {
+    "analysis.compare": "Comparison compare",
+    "analysis.cover": "Covered covered",
+    "analysis.indicators": "Indicators indicators",
+    "analysis.levels": "Defence defence",
+    "analysis.overview": "StatePage Summary check state_page",
+    "analysis.plan_types": "Plan PlanOptions Plans",
+    "analysis.planner": "Planner plan",
+    "analysis.points": "Points PointStream strong_points weak_points",
+    "analysis.probability": "Probability probability",
+    "analysis.scenarios": "Case Scenarios iter_scenarios random_states scenarios",
+    "analysis.sequences": "Sequences sequences",
+    "engines.task": "Status",
+    "formats.load": "from_links from_rows load parse",
+    "formats.measures": "read_measures",
+    "formats.params": "read_params write_params",
+    "formats.states": "read_cases read_state",
+    "model.errors": "FlorianError InputError LimitError VerificationError",
+    "model.limits": "Budget",
+    "model.network": "Link",
+    "model.prices": "Measure",
+    "model.state": "State Value",
+    "model.system": "Model",
+    "present.export": "save",
+    "present.report": "report",
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+__all__ = ["Result", "__version__", *_HOME]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOME:
+            raise AttributeError(f"module 'florian' has no attribute '{name}'")
+        return getattr(import_module(f"florian.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+def _present(result: Result, form: str) -> Any:
+    from florian.present.forms import FORMS
+
+    return FORMS[form](result)
+
+
+Result.present = _present

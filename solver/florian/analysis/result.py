@@ -23,18 +23,18 @@ class Result:
     stopped: str | None = None
     """Which time or size limit cut the answer short; None if none did."""
 
-    presenters: ClassVar[dict[str, Callable[[Any], Any]]] = {}
-    """Filled in by the package, since an analysis knows nothing of presentation."""
+    present: ClassVar[Callable[["Result", str], Any]]
+    """Set by the package, since an analysis knows nothing of presentation."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        return dict(self.presenters["dict"](self))
+        return dict(self.present("dict"))
 
     def __str__(self) -> str:
-        return str(self.presenters["text"](self))
+        return str(self.present("text"))
 
     def _repr_html_(self) -> str:
-        return str(self.presenters["html"](self))
+        return str(self.present("html"))
 
 
 def one_of(value: str, choices: Iterable[str], what: str) -> str:

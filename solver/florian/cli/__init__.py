@@ -10,7 +10,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(1_000_000)  # Models are millions of small objects with no cycles among them.
+    gc.set_threshold(2_000_000)  # Models are millions of small objects with no cycles among them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads would only slow the start.
     sys.set_int_max_str_digits(0)
     try:
         from florian.cli.app import run

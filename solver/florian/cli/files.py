@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Annotated
 
 import florian
-from florian.analysis.dossier import DEFAULT_SECONDS
 from florian.cli.console import notify, say
-from florian.cli.options import Limits, ModelOptions, StateOptions, flag, option
+from florian.cli.options import Limits, ModelOptions, StateOptions
+from florian.cli.parser import Option
 from florian.cli.plans import Aim, Wishes
 from florian.cli.session import refuse_overwriting, session
 from florian.model.errors import InputError
@@ -22,10 +22,10 @@ def convert(
     given: StateOptions,
     aim: Aim,
     output: Annotated[
-        Path | None, option(f"The file to write: {' '.join(ENDINGS)}.", "FILE", None, "--output", "-o")
+        Path | None, Option(f"The file to write: {' '.join(ENDINGS)}.", "FILE", flags=("--output", "-o"))
     ] = None,
     to: Annotated[
-        str | None, option(f"The format, if the ending does not tell: {', '.join(WRITABLE)}.", "FORMAT")
+        str | None, Option(f"The format, if the ending does not tell: {', '.join(WRITABLE)}.", "FORMAT")
     ] = None,
 ) -> int:
     """Write the model in another format, or as a picture. A state colours a picture, and sets a WCNF's question."""
@@ -46,7 +46,7 @@ def convert(
 
 def template(
     source: ModelOptions,
-    output: Annotated[Path, option("The table to write: .xlsx, .csv or .tsv.", "FILE", None, "--output", "-o")],
+    output: Annotated[Path, Option("The table to write: .xlsx, .csv or .tsv.", "FILE", flags=("--output", "-o"))],
 ) -> int:
     """Write a table of the primes with blank prices, to fill in and give back with --params."""
     with session(source, None, Limits()) as run:
@@ -62,9 +62,11 @@ def report(
     wishes: Wishes,
     given: StateOptions,
     limits: Limits,
-    output: Annotated[Path, option("The file to write.", "FILE", None, "--output", "-o")] = Path("report.html"),
+    output: Annotated[Path, Option("The file to write.", "FILE", flags=("--output", "-o"))] = Path("report.html"),
 ) -> int:
     """Write every analysis as one HTML file that works offline. The time limit is 60 seconds unless given."""
+    from florian.analysis.dossier import DEFAULT_SECONDS
+
     limits = replace(limits, time_limit=DEFAULT_SECONDS) if limits.time_limit is None else limits
     with session(source, given, limits) as run:
         refuse_overwriting(output, run.model)
@@ -81,9 +83,9 @@ def serve(
     source: ModelOptions,
     wishes: Wishes,
     given: StateOptions,
-    port: Annotated[int, option("The port on this machine; 0 takes any free one.", "N")] = 8765,
-    time_limit: Annotated[float, option("The limit of each answer.", "SECONDS")] = 5.0,
-    browser: Annotated[bool, flag("--open", "Open the page in a browser.")] = False,
+    port: Annotated[int, Option("The port on this machine; 0 takes any free one.", "N")] = 8765,
+    time_limit: Annotated[float, Option("The limit of each answer.", "SECONDS")] = 5.0,
+    browser: Annotated[bool, Option("Open the page in a browser.", flags=("--open",))] = False,
 ) -> int:
     """Run a local risk monitor: click primes, and see the plans change. Stop it with Ctrl-C."""
     try:

@@ -4,34 +4,20 @@ import csv
 import os
 from collections.abc import Container
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
+from florian.analysis.result import one_of
+from florian.cli.parser import Option
 from florian.formats.load import load
 from florian.formats.measures import read_measures
 from florian.formats.params import read_params
 from florian.formats.states import read_state
-from florian.model.errors import InputError
+from florian.model.errors import InputError, Where
 from florian.model.limits import DEFAULT_MEMORY_MB
 from florian.model.state import State, Value, parse_switch
 from florian.model.system import Model
-
-Format = StrEnum("Format", ("table", "json", "csv"))
-
-
-def option(help: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
-    """A list of choices, written a|b|c, goes after the help, which keeps the column of values narrow."""
-    if metavar and "|" in metavar:
-        *others, last = metavar.split("|")
-        help, metavar = f"{help} Write {', '.join(others)} or {last}.", "WORD"
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
-
-
-def flag(name: str, help: str, panel: str | None = None) -> Any:
-    return typer.Option(name, help=help, metavar=" ", rich_help_panel=panel, show_default=False)
+from florian.present.output import FORMATS
 
 
 def names(given: list[str] | None, known: Container[str] = ()) -> list[str]:
@@ -54,40 +40,34 @@ def _pairs(given: list[str] | None, usage: str) -> dict[str, str]:
 
 @dataclass
 class ModelOptions:
-    files: Annotated[
-        list[Path], typer.Argument(help="The model's file. Several files make one model.", metavar="MODEL")
-    ]
+    files: Annotated[list[Path], Option("The model's file. Several files make one model.", "MODEL", positional=True)]
     top: Annotated[
         list[str] | None,
-        option("Analyse this gate, sequence, outcome or event tree; several mean any of them.", "NAME", "Model"),
+        Option("Analyse this gate, sequence, outcome or event tree; several mean any of them.", "NAME", "model"),
     ] = None
     params: Annotated[
         list[Path] | None,
-        option("Table of primes: name, then label, cost, time, controllable, probability and others.", "FILE", "Model"),
+        Option("Table of primes: name, then label, cost, time, controllable, probability and others.", "FILE", "model"),
     ] = None
-    ignore_unknown: Annotated[bool, flag("--ignore-unknown", "Skip rows of --params that name no prime.", "Model")] = (
-        False
-    )
-    measures: Annotated[Path | None, option("Table of measures: name, primes, cost, time.", "FILE", "Model")] = None
-    uncontrollable: Annotated[list[str] | None, option("Primes that no plan may contain.", "A,B", "Model")] = None
-    house: Annotated[list[str] | None, option("Switch a house event. Repeatable.", "NAME=true|NAME=false", "Model")] = (
-        None
-    )
+    ignore_unknown: Annotated[bool, Option("Skip rows of --params that name no prime.", group="model")] = False
+    measures: Annotated[Path | None, Option("Table of measures: name, primes, cost, time.", "FILE", "model")] = None
+    uncontrollable: Annotated[list[str] | None, Option("Primes that no plan may contain.", "A,B", "model")] = None
+    house: Annotated[list[str] | None, Option("Switch a house event. Repeatable.", "NAME=true|false", "model")] = None
     initial: Annotated[
-        list[str] | None, option("A loop gate's initial condition. Repeatable.", "GATE=standby|GATE=running", "Model")
+        list[str] | None, Option("A loop gate's initial condition. Repeatable.", "GATE=standby|running", "model")
     ] = None
     loops: Annotated[
-        str | None, option("The initial condition of loops that have none.", "running|standby", "Model")
+        str | None, Option("The initial condition of loops that have none.", "running|standby", "model")
     ] = None
-    source: Annotated[list[str] | None, option("In a table of links: the nodes that supply.", "A,B", "Model")] = None
-    target: Annotated[str | None, option("In a table of links: the node that must be supplied.", "NODE", "Model")] = (
+    source: Annotated[list[str] | None, Option("In a table of links: the nodes that supply.", "A,B", "model")] = None
+    target: Annotated[str | None, Option("In a table of links: the node that must be supplied.", "NODE", "model")] = (
         None
     )
     failing: Annotated[
-        list[str] | None, option("In a table of links: the nodes that may fail, or 'all'.", "A,B", "Model")
+        list[str] | None, Option("In a table of links: the nodes that may fail, or 'all'.", "A,B", "model")
     ] = None
     encoding: Annotated[
-        str | None, option("The encoding of text files that do not mark theirs, such as cp1250.", "NAME", "Model")
+        str | None, Option("The encoding of text files that do not mark theirs, such as cp1250.", "NAME", "model")
     ] = None
 
     def load(self) -> Model:
@@ -113,16 +93,16 @@ class ModelOptions:
 @dataclass
 class StateOptions:
     active: Annotated[
-        list[str] | None, option("Primes that are active (have happened). The others are passive.", "A,B", "State")
+        list[str] | None, Option("Primes that are active (have happened). The others are passive.", "A,B", "state")
     ] = None
-    free: Annotated[list[str] | None, option("Primes that are free (undecided).", "A,B", "State")] = None
+    free: Annotated[list[str] | None, Option("Primes that are free (undecided).", "A,B", "state")] = None
     passive: Annotated[
-        list[str] | None, option("Primes that are passive, whatever --all-active or --state say.", "A,B", "State")
+        list[str] | None, Option("Primes that are passive, whatever --all-active or --state say.", "A,B", "state")
     ] = None
-    all_active: Annotated[bool, flag("--all-active", "Start from every prime active.", "State")] = False
+    all_active: Annotated[bool, Option("Start from every prime active.", group="state")] = False
     state: Annotated[
         str | None,
-        option("A table with the columns name and state, or a state that the model names.", "FILE|NAME", "State"),
+        Option("A table with the columns name and state, or a state that the model names.", "FILE|NAME", "state"),
     ] = None
 
     def read(self, model: Model, encoding: str | None, notices: list[str]) -> State | None:
@@ -143,23 +123,30 @@ class StateOptions:
 
 @dataclass
 class Limits:
-    time_limit: Annotated[float | None, option("One wall-clock limit for the whole run.", "SECONDS", "Run")] = None
-    memory_limit: Annotated[int, option("Memory for decision diagrams.", "MB", "Run")] = DEFAULT_MEMORY_MB
+    time_limit: Annotated[float | None, Option("One wall-clock limit for the whole run.", "SECONDS", "run")] = None
+    memory_limit: Annotated[int, Option("Memory for decision diagrams.", "MB", "run")] = DEFAULT_MEMORY_MB
 
 
 @dataclass
 class Destination:
     format: Annotated[
-        Format | None, option("By default a table, or what the ending of --output names.", "table|json|csv", "Run")
+        str | None, Option("By default a table, or what the ending of --output names.", "table|json|csv", "run")
     ] = None
     output: Annotated[
-        Path | None, option("Write to this file, replacing it only when done.", "FILE", "Run", "--output", "-o")
+        Path | None, Option("Write to this file, replacing it only when done.", "FILE", "run", flags=("--output", "-o"))
     ] = None
+
+    def __post_init__(self) -> None:
+        if self.output and not self.format and self.output.suffix.lower() in (".xlsx", ".html", ".xml"):
+            raise InputError(
+                "an answer is written as a table, .json or .csv; see also convert and report", Where(str(self.output))
+            )
+        one_of(self.kind, FORMATS, "the format")
 
     @property
     def kind(self) -> str:
         ending = self.output.suffix.lower()[1:] if self.output else ""
-        return str(self.format or (ending if ending in ("json", "csv") else "table"))
+        return self.format or (ending if ending in ("json", "csv") else "table")
 
 
 @dataclass
@@ -167,4 +154,4 @@ class RunOptions(Destination, Limits):
     pass
 
 
-MissionTime = Annotated[float, option("The time at which failure rates become probabilities.", "HOURS")]
+MissionTime = Annotated[float, Option("The time at which failure rates become probabilities.", "HOURS")]

@@ -4,20 +4,16 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import florian
-from florian.analysis.compare import DEFAULT_SOLVERS
 from florian.cli.console import Progress, say
-from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, flag, names, option
+from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, names
+from florian.cli.parser import Option
 from florian.cli.session import answer, output, session
 from florian.formats.sheets import write_rows
 from florian.formats.text import write_text
 from florian.model.errors import InputError
 from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
-from florian.present import batches, views
-from florian.present.charts import cactus_plot
 
 _PESSIMAL_UP_TO = 100
 """Primes up to which the parrying table on a terminal has its pessimal columns unasked."""
@@ -25,20 +21,20 @@ _PESSIMAL_UP_TO = 100
 
 @dataclass
 class Aim:
-    goal: Annotated[str | None, option("By default, parry unless the top is passive.", "parry|prevent", "Plan")] = None
-    action: Annotated[str, option("Which price an active prime pays.", "parry|renovation", "Plan")] = "parry"
-    objective: Annotated[str | None, option("What to minimise. By default, each in turn.", "cost|time", "Plan")] = None
+    goal: Annotated[str | None, Option("By default, parry unless the top is passive.", "parry|prevent", "plan")] = None
+    action: Annotated[str, Option("Which price an active prime pays.", "parry|renovation", "plan")] = "parry"
+    objective: Annotated[str | None, Option("What to minimise. By default, each in turn.", "cost|time", "plan")] = None
 
 
 @dataclass
 class Wishes(Aim):
-    solver: Annotated[str, option("The back end.", "auto|maxsat|cpsat|diagram", "Plan")] = "auto"
-    deadline: Annotated[str | None, option("The plan may take at most this time.", "TIME", "Plan")] = None
-    budget: Annotated[str | None, option("The plan may cost at most this.", "COST", "Plan")] = None
-    require: Annotated[list[str] | None, option("Primes or measures that the plan must contain.", "A,B", "Plan")] = None
-    forbid: Annotated[list[str] | None, option("Primes or measures that it must not contain.", "A,B", "Plan")] = None
-    crews: Annotated[int, option("Crews that work in parallel. Time is then when the last is done.", "N", "Plan")] = 1
-    depth: Annotated[int, option("Stay valid when any L-1 of the plan's primes fail.", "L", "Plan")] = 1
+    solver: Annotated[str, Option("The back end.", "auto|maxsat|cpsat|diagram", "plan")] = "auto"
+    deadline: Annotated[str | None, Option("The plan may take at most this time.", "TIME", "plan")] = None
+    budget: Annotated[str | None, Option("The plan may cost at most this.", "COST", "plan")] = None
+    require: Annotated[list[str] | None, Option("Primes or measures that the plan must contain.", "A,B", "plan")] = None
+    forbid: Annotated[list[str] | None, Option("Primes or measures that it must not contain.", "A,B", "plan")] = None
+    crews: Annotated[int, Option("Crews that work in parallel. Time is then when the last is done.", "N", "plan")] = 1
+    depth: Annotated[int, Option("Stay valid when any L-1 of the plan's primes fail.", "L", "plan")] = 1
     mission_time: MissionTime = DEFAULT_MISSION_TIME
 
     def keywords(self, model: Model) -> dict[str, Any]:
@@ -46,8 +42,8 @@ class Wishes(Aim):
         return asdict(self) | {"require": names(self.require, known), "forbid": names(self.forbid, known)}
 
 
-_Alternatives = Annotated[int, option("Also list the K best plans for each objective.", "K", "Plan")]
-_Pareto = Annotated[bool, flag("--pareto", "Also give the exact cost-time front.", "Plan")]
+_Alternatives = Annotated[int, Option("Also list the K best plans for each objective.", "K", "plan")]
+_Pareto = Annotated[bool, Option("Also give the exact cost-time front.", group="plan")]
 
 
 def plan(
@@ -55,11 +51,11 @@ def plan(
     wishes: Wishes,
     given: StateOptions,
     how: RunOptions,
-    pessimal: Annotated[bool, flag("--pessimal", "Also give the price of the worst irreducible plan.", "Plan")] = False,
+    pessimal: Annotated[bool, Option("Also give the price of the worst irreducible plan.", group="plan")] = False,
     alternatives: _Alternatives = 0,
     pareto: _Pareto = False,
     quick: Annotated[
-        bool, flag("--no-probability", "Leave out the top's probability before and after.", "Plan")
+        bool, Option("Leave out the top's probability before and after.", group="plan", flags=("--no-probability",))
     ] = False,
 ) -> int:
     """Find the cheapest and the fastest set of primes (basic events) to fix or protect."""
@@ -73,23 +69,21 @@ def scenarios(
     source: ModelOptions,
     wishes: Wishes,
     how: RunOptions,
-    states: Annotated[Path | None, option("A table with a row per case and a column per prime.", "FILE")] = None,
-    random: Annotated[int | None, option("Draw N states at random.", "N")] = None,
-    seed: Annotated[int, option("The seed of --random.", "S")] = 0,
-    jobs: Annotated[int, option("Processes to use on this machine.", "N")] = 1,
-    scheduler: Annotated[str | None, option("Run on this Dask scheduler instead.", "ADDRESS")] = None,
+    states: Annotated[Path | None, Option("A table with a row per case and a column per prime.", "FILE")] = None,
+    random: Annotated[int | None, Option("Draw N states at random.", "N")] = None,
+    seed: Annotated[int, Option("The seed of --random.", "S")] = 0,
+    jobs: Annotated[int, Option("Processes to use on this machine.", "N")] = 1,
+    scheduler: Annotated[str | None, Option("Run on this Dask scheduler instead.", "ADDRESS")] = None,
     pessimal: Annotated[
         bool | None,
-        flag(
-            "--pessimal/--no-pessimal",
-            "Give the worst irreducible plans too. On by default in the table of a small model.",
-            "Plan",
-        ),
+        Option("Give the worst irreducible plans too. On by default in the table of a small model.", group="plan"),
     ] = None,
     alternatives: _Alternatives = 0,
     pareto: _Pareto = False,
 ) -> int:
     """Plan for many states: the parrying table. With no other choice, for the states that the model names."""
+    from florian.present.case_stream import write_cases
+
     with session(source, None, how) as run:
         model, options = run.model, wishes.keywords(run.model) | {"alternatives": alternatives, "pareto": pareto}
         if (states is not None and random is not None) or (states is None and random is None and not model.states):
@@ -106,7 +100,7 @@ def scenarios(
             model, cases, jobs=jobs, scheduler=scheduler, time_limit=run.budget, pessimal=pessimal, **options
         )
         with output(how, model, run.progress) as out:
-            troubled = out.cases(model, found, [name for name, _ in cases], pessimal)
+            troubled = write_cases(out, model, found, [name for name, _ in cases], pessimal)
         errors = [case for case in troubled.cases if case.error]
         status = run.close(troubled, 2 if errors else int(bool(troubled.cases)))
         if errors:
@@ -115,24 +109,32 @@ def scenarios(
 
 
 def compare(
-    folder: Annotated[Path, typer.Argument(help="A folder of models. A table named like a model holds its prices.")],
+    folder: Annotated[
+        Path, Option("A folder of models. A table named like a model holds its prices.", "FOLDER", positional=True)
+    ],
     destination: Destination,
     solvers: Annotated[
         list[str] | None,
-        option(
-            f"By default {', '.join(DEFAULT_SOLVERS)}. There is also diagram.", "A,B", None, "--solvers", "--solver"
+        Option(
+            "Of auto, maxsat, cpsat, diagram, textbook-rc2 and default-cpsat. By default all but diagram.",
+            "A,B",
+            flags=("--solvers", "--solver"),
         ),
     ] = None,
-    prices: Annotated[Path | None, option("The folder of the price tables, if it is another.", "FOLDER")] = None,
-    objective: Annotated[str, option("What to minimise.", "cost|time")] = "cost",
+    prices: Annotated[Path | None, Option("The folder of the price tables, if it is another.", "FOLDER")] = None,
+    objective: Annotated[str, Option("What to minimise.", "cost|time")] = "cost",
     state: Annotated[
-        str | None, option("A state that each model names. By default every prime is active.", "NAME")
+        str | None, Option("A state that each model names. By default every prime is active.", "NAME")
     ] = None,
-    time_limit: Annotated[float, option("The limit of each run.", "SECONDS")] = 60.0,
-    csv: Annotated[Path | None, option("Also write the runs as a table.", "FILE")] = None,
-    plot: Annotated[Path | None, option("Also write a cactus plot, as SVG.", "FILE")] = None,
+    time_limit: Annotated[float, Option("The limit of each run.", "SECONDS")] = 60.0,
+    csv: Annotated[Path | None, Option("Also write the runs as a table.", "FILE")] = None,
+    plot: Annotated[Path | None, Option("Also write a cactus plot, as SVG.", "FILE")] = None,
 ) -> int:
     """Run solvers against each other. Exits with 4 if one's proof contradicts another's answer."""
+    from florian.analysis.compare import DEFAULT_SOLVERS
+    from florian.present import batches, views
+    from florian.present.charts import cactus_plot
+
     progress = Progress()
     try:
         chosen, budget = names(solvers) or DEFAULT_SOLVERS, florian.Budget(on_progress=progress)

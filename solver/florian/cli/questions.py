@@ -4,20 +4,20 @@ from collections.abc import Callable
 from typing import Annotated
 
 import florian
-from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions, flag, option
+from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions
+from florian.cli.parser import Option
 from florian.cli.session import answer, output, session
 from florian.model.expressions import DEFAULT_MISSION_TIME
-from florian.present.points import USUAL
 
-_Solver = Annotated[str, option("The engine for points.", "auto|sat|diagram|expand")]
-_Count = Annotated[bool, flag("--count", "Count them without listing them.")]
-_Limit = Annotated[int | None, option("Only the first N.", "N")]
+_Solver = Annotated[str, Option("The engine for points.", "auto|sat|diagram|expand")]
+_Count = Annotated[bool, Option("Count them without listing them.")]
+_Limit = Annotated[int | None, Option("Only the first N.", "N")]
 
 
 def check(
     source: ModelOptions,
     how: RunOptions,
-    all_roots: Annotated[bool, flag("--all", "Describe a model with several roots as a whole.")] = False,
+    all_roots: Annotated[bool, Option("Describe a model with several roots as a whole.", flags=("--all",))] = False,
 ) -> int:
     """Read a model, and say what it holds: events, loops, prices."""
     with session(source, None, how) as run:
@@ -36,12 +36,12 @@ def points(kind: str) -> Callable[..., int]:
         given: StateOptions,
         how: RunOptions,
         count: _Count = False,
-        max_order: Annotated[int | None, option("Only points of at most N primes.", "N")] = None,
+        max_order: Annotated[int | None, Option("Only points of at most N primes.", "N")] = None,
         limit: _Limit = None,
-        by: Annotated[str, option("What to rank them by.", "order|cost|time|probability")] = "order",
+        by: Annotated[str, Option("What to rank them by.", "order|cost|time|probability")] = "order",
         solver: _Solver = "auto",
-        trace: Annotated[bool, flag("--trace", "Show the steps of --solver expand.")] = False,
-        action: Annotated[str, option("Which price an active prime pays.", "parry|renovation")] = "parry",
+        trace: Annotated[bool, Option("Show the steps of --solver expand.")] = False,
+        action: Annotated[str, Option("Which price an active prime pays.", "parry|renovation")] = "parry",
         mission_time: MissionTime = DEFAULT_MISSION_TIME,
     ) -> int:
         with session(source, given, how) as run:
@@ -60,12 +60,14 @@ def points(kind: str) -> Callable[..., int]:
             )
             if count:
                 return answer(run, how, stream.count())
+            from florian.present.point_stream import write_points
+
             with output(how, run.model, run.progress) as out:
-                summary = out.points(stream)
+                summary = write_points(out, stream)
             return run.close(summary)
 
-    other = "cutsets" if kind == "weak" else "pathsets"
-    command.__doc__ = f"List, rank or count the {kind} points ({USUAL[kind]}). Also called `{other}`."
+    usual = "cut" if kind == "weak" else "path"
+    command.__doc__ = f"List, rank or count the {kind} points (minimal {usual} sets). Also called `{usual}sets`."
     return command
 
 
@@ -78,8 +80,8 @@ def indicators(source: ModelOptions, given: StateOptions, how: RunOptions, solve
 def defence(
     source: ModelOptions,
     how: RunOptions,
-    level: Annotated[int, option("The level to defend.", "L")] = 1,
-    by: Annotated[str, option("The Franklin index to rank the sets by.", "cost|time")] = "cost",
+    level: Annotated[int, Option("The level to defend.", "L")] = 1,
+    by: Annotated[str, Option("The Franklin index to rank the sets by.", "cost|time")] = "cost",
     limit: _Limit = None,
     count: _Count = False,
     solver: _Solver = "auto",
@@ -93,7 +95,7 @@ def defence(
 
 
 def covered(
-    source: ModelOptions, how: RunOptions, limit: Annotated[int, option("Residual weak points to list.", "N")] = 20
+    source: ModelOptions, how: RunOptions, limit: Annotated[int, Option("Residual weak points to list.", "N")] = 20
 ) -> int:
     """Show how uncontrollable primes are covered, and which gates trigger or parry the top."""
     with session(source, None, how) as run:
@@ -105,12 +107,8 @@ def probability(
     given: StateOptions,
     how: RunOptions,
     mission_time: MissionTime = DEFAULT_MISSION_TIME,
-    approximations: Annotated[
-        bool, flag("--approximations", "Add the rare-event, second-order and min-cut bounds.")
-    ] = False,
-    importance: Annotated[
-        bool, flag("--importance", "Add each prime's importance, beside its logical powers.")
-    ] = False,
+    approximations: Annotated[bool, Option("Add the rare-event, second-order and min-cut bounds.")] = False,
+    importance: Annotated[bool, Option("Add each prime's importance, beside its logical powers.")] = False,
 ) -> int:
     """Give the top's exact probability, or proved bounds where that is out of reach.
 

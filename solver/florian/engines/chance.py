@@ -7,10 +7,10 @@ from 1, so tiny values keep their digits and an impossible event comes out as ex
 import math
 from bisect import bisect_left
 from collections.abc import Mapping
-from itertools import islice, takewhile
-from typing import NamedTuple
+from itertools import islice, product, takewhile
+from typing import Any, NamedTuple
 
-from florian.engines.graph import FIRST, ONE, ZERO, Block, Graph
+from florian.engines.graph import FIRST, ZERO, Block, Graph
 from florian.engines.ranking import ranked
 from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
@@ -52,23 +52,28 @@ def influences(graph: Graph, probability: Mapping[int, float]) -> dict[int, Infl
     return {leaf: found.get(node, none) for node, leaf in enumerate(graph.leaves, FIRST)}
 
 
+def _arrays(graph: Graph, block: Block) -> tuple[Any, Any, int]:
+    """A module alone, its nodes numbered from FIRST: each node's level, each row's low and high, and the root."""
+    import numpy as np
+
+    rows = slice(block.nodes.start - graph.start, block.nodes.stop - graph.start)
+    level_of = {item: level for level, item in enumerate(block.order)}
+    levels = np.array([len(block.order)] * FIRST + [level_of[item] for item in graph.items[rows]])
+    children = np.array([graph.lows[rows], graph.highs[rows]])
+    shift = FIRST - block.nodes.start
+    return levels, np.where(children < FIRST, children, children + shift), block.root + shift
+
+
 def _within(
     graph: Graph, block: Block, true: list[float], false: list[float]
 ) -> dict[int, tuple[tuple[float, float], tuple[float, float], float]]:
     """For each item of a module: the chances that the module is true, and false, with the item false and true."""
     import numpy as np
 
-    first, last = block.nodes.start - graph.start, block.nodes.stop - graph.start
-    if first == last:
-        return {}
-    level_of = {item: level for level, item in enumerate(block.order)}
+    levels, children, root = _arrays(graph, block)
     depth = len(block.order)
-    levels = np.array([depth, depth, *map(level_of.__getitem__, graph.items[first:last])])
     chance = np.array([[*column[:FIRST], *column[block.nodes.start : block.nodes.stop]] for column in (true, false)])
-    children = np.array([graph.lows[first:last], graph.highs[first:last]])
-    children = np.where(children < FIRST, children, children - block.nodes.start + FIRST)
     reach = np.zeros(len(levels))
-    root = block.root - block.nodes.start + FIRST
     reach[root] = 1.0
     passing = np.zeros((2, depth + 1))  # What the edges seen so far carry, by the level at which they end.
     passing[:, levels[root]] = chance[:, root]
@@ -121,33 +126,34 @@ def min_cut_bound(family: Graph, probability: Mapping[int, float], budget: Budge
 def pair_sum(family: Graph, probability: Mapping[int, float], budget: Budget) -> float:
     """The sum, over all pairs of different sets, of the probability that both happen. The family must be a ZDD."""
     single = family.sums(probability.__getitem__)
-    level = {item: place for block in family.blocks for place, item in enumerate(block.order)}
-    # For two nodes: the sum over a set of each. A leaf that both hold counts once.
-    both: dict[tuple[int, int], float] = {(node, node): single[node] for node in range(FIRST, family.start)}
+    both = dict(enumerate(single[: family.start]))  # The sum over ordered pairs. A leaf that both hold counts once.
+    for block in family.blocks:
+        if block.root >= family.start:
+            both[block.root] = _pairs_within(family, block, single, both, budget)
+    return max(0.0, (both[family.root] - single[family.root]) / 2)
 
-    def known(a: int, b: int) -> float | None:
-        a, b = min(a, b), max(a, b)
-        return 0.0 if a == ZERO else single[b] if a == ONE else both.get((a, b))
 
-    stack = [(family.root, family.root)]
-    while stack:
-        a, b = stack[-1]
-        if known(a, b) is not None:
-            stack.pop()
-            continue
-        if level[family.row(a)[0]] > level[family.row(b)[0]]:
-            a, b = b, a
-        (item, high, low), (other, other_high, other_low) = family.row(a), family.row(b)
-        if item == other:
-            needs = [(low, other_low), (high, other_low), (low, other_high), (high, other_high), (item, item)]
-        else:
-            needs = [(low, b), (high, b), (ZERO, ZERO), (ZERO, ZERO), (ZERO, ZERO)]
-        values = [value for pair in needs if (value := known(*pair)) is not None]
-        if len(values) < len(needs):
-            stack += needs
-            continue
-        both[min(a, b), max(a, b)] = values[0] + single[item] * (values[1] + values[2]) + values[3] * values[4]
+def _pairs_within(graph: Graph, block: Block, single: list[float], both: Mapping[int, float], budget: Budget) -> float:
+    """Walk two paths down at once, level by level, adding up the weights of those that stand on the same two nodes."""
+    import numpy as np
+
+    levels, children, root = _arrays(graph, block)
+    size = len(levels)
+    lows, highs = (np.concatenate([[ZERO, ZERO], column]) for column in children)
+    pairs, weights = np.array([root * size + root]), np.ones(1)
+    for level, item in enumerate(block.order):
         budget.check()
-        if len(both) * _BYTES_PER_PAIR > budget.memory_mb * 10**6:
+        if len(pairs) * _BYTES_PER_PAIR > budget.memory_mb * 10**6:
             raise SizeLimitError(f"the second-order sum does not fit in {budget.memory_mb:,} MB (--memory-limit)")
-    return max(0.0, ((known(family.root, family.root) or 0.0) - single[family.root]) / 2)
+        ends = [
+            (np.where(levels[x] == level, lows[x], x), np.where(levels[x] == level, highs[x], ZERO))
+            for x in divmod(pairs, size)
+        ]
+        found, shares = [], []
+        for (taken, a), (also, b) in product(*map(enumerate, ends)):
+            alive = (a != ZERO) & (b != ZERO)
+            found.append(np.minimum(a, b)[alive] * size + np.maximum(a, b)[alive])
+            shares.append(weights[alive] * (1.0, single[item], both[item])[taken + also])
+        pairs, places = np.unique(np.concatenate(found), return_inverse=True)
+        weights = np.bincount(places, np.concatenate(shares)).astype(float)
+    return float(weights.sum())

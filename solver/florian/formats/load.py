@@ -5,16 +5,12 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 from florian.formats import gate_table, links, outline, saphire
-from florian.formats.equations import read_equations
-from florian.formats.ftap import read_ftap
-from florian.formats.galileo import read_galileo
-from florian.formats.instance.reader import Instance
 from florian.formats.measures import read_measures
-from florian.formats.openpsa.document import parse_xml
-from florian.formats.openpsa.reader import OpenPsaReader
 from florian.formats.params import read_params
 from florian.formats.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
 from florian.formats.table import apply_layout, find_table
@@ -23,6 +19,10 @@ from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.network import Link, add_network
 from florian.model.system import Model
+
+if TYPE_CHECKING:
+    from florian.formats.instance.reader import Instance
+    from florian.formats.openpsa.reader import OpenPsaReader
 
 _BY_ENDING = {
     **dict.fromkeys((".xml", ".mef", ".opsa"), "openpsa"),
@@ -38,12 +38,13 @@ _SIGNS = (
     ("bei", r"(?mi)^\*[ \t]*Name[ \t]*,[ \t]*FdT"),
 )
 _SIMPLE = {
-    "equations": read_equations,
-    "outline": outline.read_outline,
-    "galileo": read_galileo,
-    "ftap": read_ftap,
-    "ftl": saphire.read_logic,
+    "equations": ("equations", "read_equations"),
+    "outline": ("outline", "read_outline"),
+    "galileo": ("galileo", "read_galileo"),
+    "ftap": ("ftap", "read_ftap"),
+    "ftl": ("saphire", "read_logic"),
 }
+"""The module and the function of each reader that needs only a text. A reader is imported when it is needed."""
 FORMATS = (*_SIMPLE, "openpsa", "toml", "table", "bei")
 
 
@@ -84,7 +85,7 @@ class _Loader:
     def __init__(self, encoding: str | None = None) -> None:
         self.draft = Draft()
         self._reading = Reading(encoding, self.draft.notices)
-        self._xml = OpenPsaReader(self.draft)
+        self._xml: OpenPsaReader | None = None
         self._instances: list[Instance] = []
         self._event_data: list[tuple[str, Where]] = []
         self._links: list[Link] = []
@@ -110,14 +111,20 @@ class _Loader:
             raise InputError("the file is empty", where.at(1))
         kind = kind or _detect(text, where)
         if kind in _SIMPLE:
-            _SIMPLE[kind](text, self.draft, where)
+            module, function = _SIMPLE[kind]
+            getattr(import_module(f"florian.formats.{module}"), function)(text, self.draft, where)
         elif kind == "openpsa":
-            self._xml.declare(parse_xml(text, where))
+            from florian.formats.openpsa.reader import OpenPsaReader
+
+            self._xml = self._xml or OpenPsaReader(self.draft)
+            self._xml.declare(text, where)
         elif kind == "table":
             self._add_table(text_sheets(text, where), where)
         elif kind == "bei":
             self._event_data.append((text, where))
         elif kind == "toml":
+            from florian.formats.instance.reader import Instance
+
             instance = Instance(text, where, self._reading)
             instance.define(self.draft)
             for path in instance.model_files:
@@ -143,7 +150,9 @@ class _Loader:
             add_network(self.draft, self._links, sources, target, failing, where)
         elif sources or target or failing:
             raise InputError("sources, a target and failing nodes go with a table of links, and there is none", where)
-        self._xml.finish()
+        if self._xml:
+            self._xml.finish()
+            self._xml = None  # The XML tree is larger than the model.
         for text, place in self._event_data:
             saphire.read_events(text, self.draft, place)
         if not self._event_data and any(file.lower().endswith(".ftl") for file in self.draft.files):

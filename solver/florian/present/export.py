@@ -1,12 +1,8 @@
-"""Writes a model, a picture of it or a report to a file, in the format that the file's ending names."""
+"""Writes a model, or a picture of it, to a file, in the format that the file's ending names."""
 
 import os
 from pathlib import PurePath
-from typing import Any
 
-from florian.analysis.dossier import Dossier, dossier
-from florian.analysis.overview import StateReader
-from florian.analysis.plan_types import PlanOptions
 from florian.analysis.result import one_of
 from florian.formats.text import PathLike, write_text
 from florian.model.errors import InputError, Where
@@ -38,6 +34,8 @@ def save(
 
     The state colours a picture, and sets the question of a WCNF file, as do the goal, the action and the objective.
     """
+    from florian.analysis.overview import StateReader
+    from florian.analysis.plan_types import PlanOptions
     from florian.formats.save import losses, save_model
     from florian.present import dimacs, dot, tree_svg
 
@@ -58,14 +56,3 @@ def save(
         write_text(path, dimacs.cnf_text(model))
         return [*losses(model, kind), *unused]
     return save_model(model, path, kind) + unused
-
-
-def report(
-    model: Model, path: PathLike, state: State | str | None = None, *, command: str = "", **options: Any
-) -> Dossier:
-    """Write the HTML report. The options are `time_limit` (60 seconds in all) and the fields of `PlanOptions`."""
-    from florian.present.report import report_html
-
-    found = dossier(model, state, **options)
-    write_text(path, report_html(found, command))
-    return found

@@ -8,12 +8,14 @@ from typing import Any
 
 from markupsafe import Markup
 
-from florian.analysis.dossier import Dossier
+from florian.analysis.dossier import Dossier, dossier
 from florian.analysis.indicators import Indicators
 from florian.analysis.plan_types import PlanOptions, Plans
 from florian.analysis.result import Result
 from florian.analysis.sequences import Sequences
-from florian.model.state import Value
+from florian.formats.text import PathLike, write_text
+from florian.model.state import State, Value
+from florian.model.system import Model
 from florian.present import chances, plans, views
 from florian.present.charts import front_chart, power_chart
 from florian.present.document import Block, Grid, Line, counted, joined, sentence, shown
@@ -129,7 +131,7 @@ def _inputs(dossier: Dossier, command: str) -> Iterator[Block]:
     yield from (Line(sentence(notice), "dim") for notice in model.notices)
 
 
-def report_html(dossier: Dossier, command: str = "") -> str:
+def _html(dossier: Dossier, command: str) -> str:
     planned = {kind: set(plan.primes) for kind, plan in dossier.plans.plans.items()}
     return render(
         "report.html",
@@ -141,3 +143,17 @@ def report_html(dossier: Dossier, command: str = "") -> str:
         sections=[_section(key, dossier.sections[key]) for key in _TITLES if key in dossier.sections],
         inputs=blocks_html(_inputs(dossier, command)),
     )
+
+
+VIEWS: dict[type, views.View[Any]] = {
+    Dossier: views.View(lambda d: views.blocks(d.plans), lambda d: views.table(d.plans), lambda d: views.keys(d.plans))
+}
+
+
+def report(
+    model: Model, path: PathLike, state: State | str | None = None, *, command: str = "", **options: Any
+) -> Dossier:
+    """Write the HTML report. The options are `time_limit` (60 seconds in all) and those of `PlanOptions`."""
+    found = dossier(model, state, **options)
+    write_text(path, _html(found, command))
+    return found

@@ -1,6 +1,7 @@
 """Each kind of result has one view: its blocks for people, its table for CSV, and its keys for JSON."""
 
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from florian.analysis.result import Result
@@ -15,11 +16,20 @@ class View(NamedTuple, Generic[R]):
     keys: Callable[[R], dict[str, Any]]
 
 
-def _view(result: Result) -> View[Any]:
-    from florian.present import batches, chances, overview, plans, points, structure
+_MODULES = {
+    "overview": ("Summary", "StatePage"),
+    "plans": ("Plans",),
+    "points": ("Points", "Indicators"),
+    "structure": ("Defence", "Covered"),
+    "chances": ("Probability", "Sequences"),
+    "batches": ("Scenarios", "Comparison"),
+    "report": ("Dossier",),
+}
 
-    modules = (overview, plans, points, structure, chances, batches)
-    view: View[Any] = next(module.VIEWS[type(result)] for module in modules if type(result) in module.VIEWS)
+
+def _view(result: Result) -> View[Any]:
+    module = next(module for module, kinds in _MODULES.items() if type(result).__name__ in kinds)
+    view: View[Any] = import_module(f"florian.present.{module}").VIEWS[type(result)]
     return view
 
 

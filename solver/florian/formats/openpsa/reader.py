@@ -1,13 +1,13 @@
 """Reads Open-PSA files into a draft. All files are declared first, since each may use what another defines."""
 
 from florian.formats.numbers import fraction
-from florian.formats.openpsa.document import Element
+from florian.formats.openpsa.document import Element, parse_xml
 from florian.formats.openpsa.event_trees import Context, TreeReader, true_name
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
 from florian.formats.openpsa.stochastic import members, read_expression, read_group
 from florian.model.draft import Draft
-from florian.model.errors import InputError
+from florian.model.errors import InputError, Where
 from florian.model.event_tree import Initiator
 from florian.model.events import PRIME_KINDS, House, Op, Prime, parse_initial
 from florian.model.expressions import Expression
@@ -31,7 +31,8 @@ class OpenPsaReader:
         self._trees: list[Element] = []
         self._initiators: list[Element] = []
 
-    def declare(self, root: Element) -> None:
+    def declare(self, text: str, where: Where) -> None:
+        root = parse_xml(text, where)
         if root.tag not in (*_ROOTS, "define-fault-tree", "define-event-tree", "model-data"):
             what = f", {_OTHER_XML[root.tag]}" if root.tag in _OTHER_XML else ""
             raise InputError(

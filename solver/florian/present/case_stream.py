@@ -1,0 +1,46 @@
+"""Writes the rows of the parrying table as they come."""
+
+from collections.abc import Iterable, Sequence
+
+from florian.analysis.scenarios import Case, Scenarios, Usage
+from florian.model.system import Model
+from florian.present import batches, views
+from florian.present.document import Grid, Heading, Line
+from florian.present.jsontext import as_data, dumps
+from florian.present.output import Output
+
+_CASE_WIDTHS = (4, 9, 6, 4, 8, 8, 4, 8, 8, 7, 0)
+
+
+def write_cases(out: Output, model: Model, cases: Iterable[Case], names: Sequence[str], pessimal: bool) -> Scenarios:
+    """Write the cases. The result that is returned keeps only those that have an error or lack a proved plan."""
+    kept = [n for n, column in enumerate(batches.COLUMNS) if pessimal or column != "pessimal"]
+    widths = [max(4, *map(len, names)) if n == 0 else _CASE_WIDTHS[n] for n in kept]
+    right = [1 < n < kept[-1] for n in kept]
+    if out.format == "json":
+        out.file.write('{\n  "cases": [')
+    elif out.format == "csv":
+        out.row(batches.CSV_COLUMNS)
+    else:
+        out.blocks([Heading(f"Parrying table of {model.top}"), Line(batches.KEY, "dim")])
+        out.file.write(out.terminal.row([batches.COLUMNS[n] for n in kept], widths, right, "dim"))
+    usage, troubled, notices, stopped = Usage(), [], dict[str, None](), None
+    for number, case in enumerate(cases):
+        if out.format == "json":
+            out.file.write(f"{',' * bool(number)}\n    {dumps(as_data(batches.case_keys(case)))}")
+        elif out.format == "csv":
+            out.row(batches.case_csv(case))
+        else:
+            row = batches.case_row(case)
+            out.file.write(out.terminal.row([row[n] for n in kept], widths, right))
+        out.file.flush()
+        usage.add(case)
+        troubled += [case] * (case.plans is None or case.plans.infeasible)
+        if case.plans:
+            notices.update(dict.fromkeys(case.plans.notices))
+            stopped = stopped or case.plans.stopped
+    if out.format == "json":
+        out.close_json({"usage": batches.usage_keys(usage.rows()), "stopped": stopped, "notices": list(notices)})
+    elif out.format == "table":
+        out.blocks((*batches.usage_blocks(usage.rows(), len(names)), *views.cut_short(stopped)), Grid((), ()))
+    return Scenarios(model=model, cases=tuple(troubled), notices=tuple(notices), stopped=stopped)
