@@ -140,8 +140,9 @@ def test_a_template_can_be_filled_in(tmp_path):
 
 
 def test_a_small_plan_loads_no_heavy_library():
-    code = f"import sys; from florian.cli.app import run; run(['plan', {str(DIKE)!r}, '--solver', 'maxsat']); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    code = "import sys; from florian.cli.app import run; run(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "plan", DIKE, "--solver", "maxsat"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "pysat" in loaded and not {"ortools", "numpy", "jinja2", "openpyxl", "oxidd"} & set(loaded)
 
 

@@ -117,3 +117,18 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         file.write("new")
         raise KeyboardInterrupt
     assert [(entry.name, entry.read_text()) for entry in tmp_path.iterdir()] == [("out.txt", "old")]
+
+
+def test_a_table_of_cases_as_a_spreadsheet_saves_it(tmp_path):
+    notices = []
+    path = write(tmp_path, "c.csv", "Case;HŐ\xa0TŰZ;b\none;1,00;0E+00\ncut;1\nTotal;2;0")
+    (_, one), (_, cut) = florian.read_cases(MODEL, path, notices=notices)
+    assert one == State(active="hő tűz", passive="B")
+    assert "has 2 cells but the header 3" in str(cut) and "taken for a sum" in notices[0]
+
+
+def test_an_encoding_that_cannot_be_told_is_asked_for(tmp_path):
+    path = write(tmp_path, "m.txt", "T = A + 鹃斧".encode("gbk"))
+    with pytest.raises(InputError, match="--encoding"):
+        florian.load(path)
+    assert "鹃斧" in florian.load(path, encoding="gbk").primes

@@ -7,7 +7,7 @@ from typing import Any
 from florian.analysis.cover import covered
 from florian.analysis.indicators import indicators
 from florian.analysis.levels import defence
-from florian.analysis.overview import StatePage, Summary, check, state_page
+from florian.analysis.overview import StatePage, StateReader, Summary, check, state_page
 from florian.analysis.plan_types import PlanOptions, Plans
 from florian.analysis.planner import plan
 from florian.analysis.points import strong_points, weak_points
@@ -15,8 +15,9 @@ from florian.analysis.probability import probability
 from florian.analysis.result import Result
 from florian.analysis.sequences import sequences
 from florian.model.errors import InputError, LimitError
+from florian.model.events import Gate, Op
 from florian.model.limits import Budget, TimeLimit, as_budget
-from florian.model.state import State
+from florian.model.state import State, Value
 from florian.model.system import Model
 
 DEFAULT_SECONDS = 60.0
@@ -34,13 +35,24 @@ class Dossier(Result):
     """By name: an answer, or why there is none."""
 
 
+def _any_accident(model: Model) -> Model:
+    """The model with this top: any sequence but those that happen when nothing fails."""
+    names = [sequence.name for sequence in model.sequences]
+    at_rest = StateReader(model.with_top(*names)).values(State())
+    accidents = [name for name in names if at_rest[name] is Value.PASSIVE] or names
+    gate = Gate("any accident sequence", Op.OR, tuple(accidents))
+    if gate.name in model.gates or gate.name in model.primes:
+        return model.with_top(*accidents)
+    return replace(model, gates={**model.gates, gate.name: gate}, chosen_top=gate.name)
+
+
 def dossier(
     model: Model, state: State | str | None = None, *, time_limit: TimeLimit = DEFAULT_SECONDS, **options: Any
 ) -> Dossier:
-    """Run every analysis within one time limit. An event tree with no chosen top stands for any of its sequences."""
+    """Run every analysis within one time limit. With no top chosen, that of an event tree is any accident."""
     budget, asked = as_budget(time_limit), PlanOptions(**options)
     if model.chosen_top is None and model.sequences and len(model.roots) > 1:
-        model = model.with_top(*dict.fromkeys(initiator.tree for initiator in model.initiators))
+        model = _any_accident(model)
     now = model.state(state)
     given = None if state is None else now
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget.share(0.2))
@@ -48,7 +60,7 @@ def dossier(
     strong_in = given if page.top else None  # In a passive state, the only strong point is the empty one.
     front = {**options, "objective": "cost", "solver": "auto", "pareto": True, "pessimal": False, "probability": False}
     work: dict[str, Callable[[Budget], Result]] = {
-        "weak": lambda b: weak_points(model, None if page.top.name == "ACTIVE" else given, limit=SHOWN, time_limit=b),
+        "weak": lambda b: weak_points(model, None if page.top is Value.ACTIVE else given, limit=SHOWN, time_limit=b),
         "strong": lambda b: strong_points(model, strong_in, limit=SHOWN, time_limit=b),
         "front": lambda b: plan(model, now, time_limit=b, **front),
         "indicators": lambda b: indicators(model, time_limit=b),

@@ -20,8 +20,8 @@ from florian.model.prices import ACTIONS
 from florian.model.state import State, Value
 from florian.model.system import Model
 
-_LOOK_UP_NODES = 1 << 18
-_LOOK_UP_ROWS = 40_000
+_LOOK_UP_NODES = 1 << 19
+_LOOK_UP_ROWS = 300_000
 """A larger diagram of strong points takes longer to search than a solver takes to answer."""
 _LOOK_UP_PRIMES = 5_000
 

@@ -13,13 +13,15 @@ from florian.circuit.core import FALSE, FIRST_LEAF, Builder, Circuit
 from florian.engines.graph import Graph
 from florian.engines.greedy import irreducible
 from florian.engines.optimise import optimise
-from florian.engines.ranking import lightest
+from florian.engines.ranking import Layers, lightest
 from florian.engines.task import Answer, Objective, Packing, Status, Task
 from florian.model.errors import InputError, LimitError, VerificationError, listing, suggestion
 from florian.model.limits import Budget
 from florian.model.prices import KINDS, from_units, to_units, total
 from florian.model.state import State, Value
 from florian.model.system import Model
+
+_VECTORISED_FROM = 2500
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Prepared:
     prices: PriceList
     family: Graph | None = None
     """The strong points, where their diagram is small enough to be quicker than a solver."""
+
+    @cached_property
+    def layers(self) -> Layers | None:
+        return Layers(self.family) if self.family and len(self.family.items) > _VECTORISED_FROM else None
 
     @cached_property
     def leaf(self) -> dict[str, int]:
@@ -199,7 +205,7 @@ class Question:
         """The best strong point of the whole model, where a prime that is passive anyway costs nothing."""
         weights = Packing(objectives, self._actions).weights
         free = {leaf: 0 for leaf, value in zip(self._compiled.leaves, self._others, strict=True) if not value}
-        point = lightest(family, weights | free)
+        point = lightest(family, weights | free, self._prepared.layers)
         if point is None:
             return Answer(Status.INFEASIBLE)
         chosen = frozenset(point).difference(free)

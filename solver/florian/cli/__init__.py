@@ -9,7 +9,8 @@ import sys
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ  # A pipe gets UTF-8, whatever the locale.
+            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
     gc.set_threshold(2_000_000)  # Models are millions of small objects with no cycles among them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads would only slow the start.
     sys.set_int_max_str_digits(0)

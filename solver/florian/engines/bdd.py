@@ -141,7 +141,7 @@ def _build(module: Circuit, attempt: _Attempt, bench: Workbench) -> BDDFunction:
         value = function[node] if waiting[node] else function.pop(node)
         return value if literal > 0 else bench.made(~value)
 
-    for attempt.gates_done, (node, (k, inputs)) in enumerate(module.gates.items()):  # noqa: B020
+    for attempt.gates_done, (node, (k, inputs)) in enumerate(module.gates.items()):
         function[node] = bench.vote(k, [take(x) for x in inputs])
     return take(module.root)
 

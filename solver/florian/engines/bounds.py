@@ -4,14 +4,16 @@ Every gate gets two BDDs, one that implies it and one that it implies. Whenever 
 likely nodes are cut in the safe direction. Wider rounds give tighter bounds, and a round that cuts nothing is exact.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction
 
-from florian.circuit.core import Builder, Circuit
+from florian.circuit.core import TRUE, Builder, Circuit
 from florian.circuit.modules import split
 from florian.circuit.orders import candidate_orders
 from florian.circuit.simplify import simplify
@@ -35,6 +37,33 @@ class Interval(NamedTuple):
     exact: bool = False
 
 
+def _at_a_glance(circuit: Circuit, probability: Mapping[int, float]) -> Interval:
+    """Bounds from one pass, with no diagram. Gates of a monotone circuit are never negatively correlated (Harris)."""
+    lower, upper = ({TRUE: 1.0, **probability} for _ in range(2))
+    for node, (k, inputs) in circuit.gates.items():
+        lows, highs = (
+            [a[x] if x > 0 else _complement(b[-x], side) for x in inputs]
+            for a, b, side in ((lower, upper, -1), (upper, lower, 1))
+        )
+        likeliest = sorted(lows)[-k:]
+        lower[node] = math.prod(likeliest) if circuit.monotone or k == 1 else 0.0
+        upper[node] = min(1.0, math.fsum(sorted(highs)[: len(highs) - k + 1]))
+        if k == len(inputs):  # Different primes are independent.
+            upper[node] = min(
+                upper[node],
+                math.prod(p for x, p in zip(inputs, highs, strict=True) if x > 0 and x not in circuit.gates),
+            )
+    root = circuit.root
+    low, high = (
+        (lower[root], upper[root]) if root > 0 else (_complement(upper[-root], -1), _complement(lower[-root], 1))
+    )
+    return Interval(low * (1 - _ROUNDING), min(1.0, high * (1 + _ROUNDING)))
+
+
+def _complement(probability: float, side: int) -> float:
+    return min(1.0, max(0.0, 1 - probability + side * _ROUNDING))
+
+
 def _hard_core(circuit: Circuit, probability: dict[int, float], budget: Budget) -> Circuit:
     """The circuit with each small module replaced by a leaf, whose probability is added to the others."""
     builder = Builder(circuit.last_node + 1)
@@ -54,7 +83,7 @@ def _flows(table: Table, chance: NDArray[np.float64]) -> tuple[NDArray[np.float6
     """For each node, the probability that it is true, and the probability that a path reaches it."""
     levels, highs, lows = (np.asarray(column) for column in table[:3])
     cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1), len(levels)] if len(levels) else []
-    layers = [(slice(a, b), chance[levels[a]]) for a, b in zip(cuts, cuts[1:], strict=False)]  # noqa: RUF007
+    layers = [(slice(a, b), chance[levels[a]]) for a, b in pairwise(cuts)]
     true, reach = np.zeros((2, FIRST + len(levels)))
     true[1] = reach[table.root] = 1.0
     for rows, p in layers:
@@ -128,7 +157,7 @@ class _Round:
 
 def tightening(circuit: Circuit, probability: Mapping[int, float], budget: Budget) -> Iterator[Interval]:
     """Ever tighter bounds, until they meet or the time or the memory runs out."""
-    best = Interval(0.0, 1.0)
+    best = _at_a_glance(circuit, probability)
     yield best
     try:
         chance = dict(probability)

@@ -11,6 +11,8 @@ from florian.engines.task import Answer, Objective, Optimiser, Packing, Status, 
 from florian.model.errors import LimitError
 from florian.model.limits import Budget
 
+_LARGE = 6000
+"""Inputs in a circuit. In a smaller one, rewriting it and solving its modules apart cost more than they save."""
 _MAXSAT_EFFORT = 1_500_000
 """Assumptions that RC2 may work through, a second or so, before CP-SAT takes over. It is not a time, so runs repeat."""
 
@@ -54,15 +56,17 @@ def _either(task: Task, budget: Budget) -> Answer:
     return replace(best, bound=max(first.bound, second.bound))
 
 
-def _shrink(reduction: Reduction, budget: Budget) -> None:
+def _shrink(reduction: Reduction, large: bool, budget: Budget) -> None:
+    """Fold and prune for as long as that pays."""
     while reduction.circuit.gates and not budget.expired:
         before = size(reduction.circuit)
         reduction.step()
-        reduction.circuit = coalesce(reduction.circuit)
-        if size(reduction.circuit) > 0.8 * before:
-            reduction.circuit = simplify(reduction.circuit, budget, rounds=1)
-            if size(reduction.circuit) > 0.95 * before:
-                return
+        if large:
+            reduction.circuit = coalesce(reduction.circuit)
+            if size(reduction.circuit) > 0.8 * before:
+                reduction.circuit = simplify(reduction.circuit, budget, rounds=1)
+        if size(reduction.circuit) > (0.95 if large else 0.6) * before:
+            return
 
 
 def _auto(task: Task, budget: Budget) -> Answer:
@@ -70,9 +74,10 @@ def _auto(task: Task, budget: Budget) -> Answer:
         return _cpsat(task, budget)
     packing = Packing(task.objectives, task.circuit.leaves)
     reduction = Reduction(task.circuit, packing.weights)
-    _shrink(reduction, budget)
+    large = size(task.circuit) > _LARGE
+    _shrink(reduction, large, budget)
     weights = dict(reduction.weights)
-    modules = split(reduction.circuit)
+    modules = split(reduction.circuit) if large else {reduction.circuit.last_node + 1: reduction.circuit}
     choices: dict[int, list[int]] = {}
     impossible: dict[int, int] = {}
     proved, bound = True, packing.first(lower_bound(reduction.circuit, weights))

@@ -3,11 +3,13 @@
 import heapq
 import math
 from collections.abc import Callable, Iterator, Mapping
-from itertools import count
+from itertools import count, pairwise
+from typing import Any
 
 from florian.engines.graph import FIRST, ONE, Graph
 from florian.model.limits import Budget
 
+_EXACT_IN_FLOATS = 2**53
 _Pending = tuple[int, "_Pending"] | None
 
 
@@ -21,9 +23,37 @@ def least(graph: Graph, weight: Callable[[int], float]) -> list[float]:
     return value
 
 
-def lightest(graph: Graph, weights: Mapping[int, int]) -> list[int] | None:
+class Layers:
+    """A graph's rows grouped by height, so that `least` takes one numpy step for each group."""
+
+    def __init__(self, graph: Graph) -> None:
+        import numpy as np
+
+        height = [0] * graph.start
+        for item, high, low in graph.rows():
+            height.append(1 + max(height[item], height[high], height[low]))
+        order = np.argsort(height, kind="stable")
+        self._place = place = np.argsort(order)
+        rows = place[np.array([graph.items, graph.highs, graph.lows])[:, order[graph.start :] - graph.start]]
+        ends = np.cumsum(np.bincount(height)).tolist()
+        self._layers = [(slice(a, b), *rows[:, a - graph.start : b - graph.start]) for a, b in pairwise(ends)]
+
+    def least(self, weights: list[float]) -> Any:
+        import numpy as np
+
+        value = np.empty(len(self._place))
+        value[: FIRST + len(weights)] = [math.inf, 0, *weights]
+        for nodes, items, highs, lows in self._layers:
+            np.minimum(value[items] + value[highs], value[lows], out=value[nodes])
+        return value[self._place]
+
+
+def lightest(graph: Graph, weights: Mapping[int, int], layers: Layers | None = None) -> list[int] | None:
     """A set of least weight among those whose leaves all have one."""
-    value = least(graph, lambda leaf: weights.get(leaf, math.inf))
+    if layers and sum(map(abs, weights.values())) < _EXACT_IN_FLOATS:
+        value = layers.least([weights.get(leaf, math.inf) for leaf in graph.leaves])
+    else:
+        value = least(graph, lambda leaf: weights.get(leaf, math.inf))
     if value[graph.root] == math.inf:
         return None
     chosen, stack = [], [graph.root]

@@ -66,6 +66,9 @@ def read_gate_table(table: Table, draft: Draft) -> None:
             draft.add(House(name, parse_switch(row.required("inputs"), row.where), label, row.where))
         else:
             op, k, most = _kind(row, len(inputs))
+            beside = row.at(stop) if stop < len(table.header) and stop not in table.columns.values() else ""
+            if beside and len(inputs) == 1 and op is not Op.NOT:
+                draft.notice(f"'{name}' has one input; '{beside}' stands in another column and is ignored", row.where)
             initial = parse_initial(row.text("initial"), row.where) if row.text("initial") else None
             gate = Gate(name, op, tuple(inputs), k, most, label, initial, where=row.where)
             if name not in draft.gates or draft.gates[name]._replace(where=row.where) != gate:

@@ -28,7 +28,11 @@ _BY_ENDING = {
     **dict.fromkeys((".xml", ".mef", ".opsa"), "openpsa"),
     **dict.fromkeys((".dft", ".gal"), "galileo"),
     **dict.fromkeys((".csv", ".tsv"), "table"),
-    **{".toml": "toml", ".ftp": "ftap", ".ftl": "ftl", ".bei": "bei", ".eq": "equations"},
+    ".toml": "toml",
+    ".ftp": "ftap",
+    ".ftl": "ftl",
+    ".bei": "bei",
+    ".eq": "equations",
 }
 _SIGNS = (
     ("openpsa", r"\A\s*<"),

@@ -4,7 +4,7 @@ import os
 
 from florian.formats.numbers import fraction
 from florian.formats.sheets import Cell, read_sheets, write_rows
-from florian.formats.table import Layout, Row, Table, column_key, open_table
+from florian.formats.table import TOTALS, Layout, Row, Table, column_key, open_table
 from florian.formats.text import PathLike, Reading
 from florian.model.errors import InputError, Where, listing
 from florian.model.events import Prime
@@ -51,7 +51,7 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
     skipped, frequencies = [], []
     for row in table.rows(numeric=NUMERIC):
         name = row.required("name")
-        if name not in model.primes and (ignore_unknown or database):
+        if name not in model.primes and (ignore_unknown or database or name.casefold() in TOTALS):
             skipped.append(name)
             continue
         if database and row.text("probability") and not 0 <= table.probability(row) <= 1:

@@ -1,11 +1,12 @@
 """Tables of states: one state as a row per prime, or many cases as a row each."""
 
 import os
+from collections import Counter
 from typing import NamedTuple
 
 from florian.formats.params import NAME_HEADINGS
 from florian.formats.sheets import read_sheets
-from florian.formats.table import Layout, Row, column_key, find_table, open_table
+from florian.formats.table import TOTALS, Layout, Row, column_key, find_table, open_table
 from florian.formats.text import PathLike, Reading
 from florian.model.errors import InputError, Where, listing, suggestion
 from florian.model.state import State, Value, parse_value
@@ -26,7 +27,9 @@ def read_state(model: Model, path: PathLike, encoding: str | None = None, notice
         value = parse_value(row.required("state"), row.where)
         if values.setdefault(name, value) is not value:
             raise InputError(f"'{name}' is {value} here but {values[name]} on an earlier line", row.where)
-    reading.notices += table.notices
+    reading.notices += table.notices + [f"{table.where}: the table has no rows, so every prime is passive"] * (
+        not values
+    )
     return State.of(values)
 
 
@@ -36,20 +39,34 @@ def read_cases(
     """The cases in a table with a row per case and a column per prime. A bad row stands as its error."""
     reading, where = Reading(encoding, [] if notices is None else notices), Where(os.fspath(path))
 
+    alike = Counter(name.casefold() for name in model.primes)
+    spelling = {name.casefold(): name for name in model.primes if alike[name.casefold()] == 1}
+
+    def prime(heading: str) -> str:
+        """Headings may be in another case, where that leaves no doubt."""
+        return heading if heading in model.primes else spelling.get(heading.casefold(), heading)
+
     def is_header(cells: list[str]) -> bool:
-        return any(cell in model.primes for cell in cells) or (len(cells) > 1 and column_key(cells[0]) == "case")
+        return any(prime(cell) in model.primes for cell in cells) or (len(cells) > 1 and column_key(cells[0]) == "case")
 
     table = find_table(read_sheets(path, reading, model.primes), where, is_header)
     if table is None:
         raise InputError("no header row found: a table of cases needs a column for each prime", where.at(1))
-    columns = _columns(model, table.header, table.where, reading)
+    columns = _columns(model, [*map(prime, table.header)], table.where, reading)
     reading.notices += table.notices
     cases: list[tuple[str, State | InputError]] = []
     for number, row in enumerate(table.rows(open_ended=True), 1):
         name = str(number)
         try:
             name = str(row.at(columns.case) or name) if columns.case is not None else name
-            cases.append((name, _case(row, columns.primes, len(table.header))))
+            if name.casefold() in TOTALS:
+                reading.notices.append(f"{row.where}: the row '{name}' is taken for a sum, and is no case")
+                continue
+            if any(row.cells[len(table.header) :]) or (
+                table.delimited and len(row.cells) <= max(columns.primes.values(), default=0)
+            ):
+                raise InputError(f"the row has {len(row.cells)} cells but the header {len(table.header)}", row.where)
+            cases.append((name, _case(row, columns.primes)))
         except InputError as error:
             cases.append((name, error))
     if not cases:
@@ -81,9 +98,7 @@ def _columns(model: Model, header: list[str], where: Where, reading: Reading) ->
     return _Columns(case, primes)
 
 
-def _case(row: Row, primes: dict[str, int], width: int) -> State:
-    if any(row.cells[width:]):
-        raise InputError(f"the row has {len(row.cells)} cells but the header {width}", row.where)
+def _case(row: Row, primes: dict[str, int]) -> State:
     cells = {name: row.at(place) for name, place in primes.items()}
     meaning = {text: parse_value(text, row.where) for text in dict.fromkeys(cells.values()) if text}
     return State.of({name: meaning[text] for name, text in cells.items() if text})

@@ -13,6 +13,8 @@ from florian.formats.sheets import Sheet, Stored, Unreadable
 from florian.model.errors import InputError, Where, listing
 
 _HEADER_WITHIN = 50
+TOTALS = ("total", "totals", "sum", "grand total", "összesen")
+"""What people call the row that adds a table up."""
 
 
 def column_key(heading: str) -> str:
@@ -74,6 +76,7 @@ class Table:
         self.notices = (
             [f"{where.file}: only the sheet '{sheet.title}' is read, not {listing(others)}"] if others else []
         )
+        self.delimited = bool(sheet.delimiter)
         self._sheet = sheet
         self._numbers = NumberReader((), None)
 

@@ -32,7 +32,9 @@ _ALPHABETS = (
     ("cp1252", "áàâãçéêíóôõúüñìòù"),
     ("cp1250", "áäčďéěíĺľňóôřŕšťúůýž"),
     ("cp1250", "ąćęłńóśźż"),
+    ("cp1252", "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿœß"),
 )
+_ENOUGH_TO_GUESS = 100
 _PUNCTUATION = set("\xa0–—‘’“”„…€°±µ§«»×·¿¡©®™")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -78,7 +80,7 @@ def decode(data: bytes, where: Where, reading: Reading, known: Collection[str] =
 
 
 def clean(text: str, where: Where) -> str:
-    text = text.replace("\ufeff", "").removesuffix("\x1a").replace("\f", " ")
+    text = text.replace("\ufeff", "").removesuffix("\x1a").replace("\f", " ").replace("\xa0", " ")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if "\x00" in text:
@@ -132,9 +134,11 @@ def _legacy(data: bytes, known: Collection[str], where: Where) -> str:
         return best[0]
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(data).best()
+    guess = from_bytes(data).best() if len(re.findall(rb"[\x80-\xff]", data[:100_000])) >= _ENOUGH_TO_GUESS else None
     if guess is None:
-        raise InputError("this is not a text file in any known encoding; name one with --encoding", where)
+        raise InputError(
+            "this is not UTF-8, and its encoding cannot be told; name it with --encoding, as cp1251", where
+        )
     return guess.encoding
 
 

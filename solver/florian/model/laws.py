@@ -1,6 +1,7 @@
 """Failure laws: the probability that a component is down at a given time, as the Open-PSA format defines them."""
 
 import math
+from itertools import pairwise
 
 
 def _need(holds: bool, cause: str) -> None:
@@ -82,5 +83,5 @@ def lognormal_mean(*arguments: float) -> float:
 def histogram_mean(*arguments: float) -> float:
     """From the lowest boundary, then each bin's upper boundary and weight."""
     bounds, weights = (arguments[0], *arguments[1::2]), arguments[2::2]
-    middles = [(low + high) / 2 for low, high in zip(bounds, bounds[1:], strict=False)]  # noqa: RUF007
+    middles = [(low + high) / 2 for low, high in pairwise(bounds)]
     return sum(middle * weight for middle, weight in zip(middles, weights, strict=True)) / sum(weights)

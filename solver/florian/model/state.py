@@ -1,5 +1,6 @@
 """The ternary state of a risk system."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
 
@@ -63,8 +64,8 @@ class State(Mapping[str, Value]):
         return State.of({**self._values, **changes})
 
 
-_YES = ("1", "1.0", "1,0", "yes", "y", "true", "t", "on", "x", "igen", "i", "igaz", "ja", "wahr", "oui", "vrai", "✓")
-_NO = ("0", "0.0", "0,0", "no", "n", "false", "f", "off", "nem", "hamis", "nein", "falsch", "non", "faux")
+_YES = ("1", "yes", "y", "true", "t", "on", "x", "igen", "i", "igaz", "ja", "wahr", "oui", "vrai", "✓")
+_NO = ("0", "no", "n", "false", "f", "off", "nem", "hamis", "nein", "falsch", "non", "faux")
 _SWITCH = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _VALUES = (
     dict.fromkeys((*_YES, "active", "aktív"), Value.ACTIVE)
@@ -74,15 +75,20 @@ _VALUES = (
 del _VALUES["x"], _VALUES["f"]  # Either could mean free: Bukovics writes x for it.
 
 
+def _word(text: str) -> str:
+    """A spreadsheet may write 1 as 1.0, 1,00 or 1E+00."""
+    return re.sub(r"^([01])(?:[.,]0+)?(?:e\+?0+)?$", r"\1", text.strip().casefold())
+
+
 def parse_value(text: str, where: Where = NOWHERE) -> Value:
-    value = _VALUES.get(text.strip().casefold())
+    value = _VALUES.get(_word(text))
     if value is None:
         raise InputError(f"'{text}' is not a state; write 0, u or 1, or passive, free or active", where)
     return value
 
 
 def parse_switch(text: str, where: Where = NOWHERE) -> bool:
-    switch = _SWITCH.get(text.strip().casefold())
+    switch = _SWITCH.get(_word(text))
     if switch is None:
         raise InputError(f"'{text}' is neither yes nor no", where)
     return switch

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from florian.formats.sheets import Cell
 from florian.model.prices import plain
 from florian.model.state import Value
+from florian.model.system import Model
 
 MARKS = {Value.ACTIVE: "●", Value.FREE: "◐", Value.PASSIVE: "○"}
 
@@ -67,6 +68,10 @@ def counted(count: int, noun: str) -> str:
 def joined(names: Iterable[str], empty: str = "none") -> str:
     """Names in a line. One that holds a comma is quoted."""
     return ", ".join(f'"{name}"' if "," in name else name for name in names) or empty
+
+
+def labelled(model: Model, name: str) -> str:
+    return f"{name} ({model.label(name)})" if model.label(name) else name
 
 
 def sentence(text: str) -> str:

@@ -15,7 +15,11 @@ ENDINGS = {
     **dict.fromkeys((".txt", ".eq"), "equations"),
     **dict.fromkeys((".dft", ".gal"), "galileo"),
     **dict.fromkeys((".csv", ".tsv", ".xlsx"), "table"),
-    **{".cnf": "cnf", ".wcnf": "wcnf", ".svg": "svg", ".dot": "dot", ".gv": "dot"},
+    ".cnf": "cnf",
+    ".wcnf": "wcnf",
+    ".svg": "svg",
+    ".dot": "dot",
+    ".gv": "dot",
 }
 WRITABLE = tuple(dict.fromkeys(ENDINGS.values()))
 

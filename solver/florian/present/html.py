@@ -13,7 +13,7 @@ from florian.model.state import Value
 from florian.model.system import Model
 from florian.model.version import __version__
 from florian.present.document import MARKS, Block, Grid, Heading, shown
-from florian.present.outline import outline, remark
+from florian.present.outline import caption, outline, remark
 from florian.present.tree_svg import STYLE, Drawing
 
 _OPEN_ROWS = 80
@@ -58,6 +58,7 @@ def structure(model: Model, values: Mapping[str, Value], planned: Mapping[str, C
     rows = [
         {
             "entry": entry,
+            "caption": caption(model, entry.name),
             "index": drawing.index[entry.name],
             "gate": model.gates.get(entry.name),
             "label": model.label(entry.name),

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from florian.model.events import Op
 from florian.model.system import Model
+
+_BRACKETS = {Op.AND: "all of these", Op.OR: "any of these", Op.NOT: "not this", Op.ATLEAST: "enough of these"}
 
 
 class Entry(NamedTuple):
@@ -36,6 +39,12 @@ def outline(model: Model) -> Iterator[Entry]:
             stack.pop()
             if path:
                 path.popitem()
+
+
+def caption(model: Model, name: str) -> str:
+    """What to call an event. A bracket in a formula has only a made-up name, so it is called by its logic."""
+    gate = model.gates.get(name)
+    return _BRACKETS.get(gate.op, "these") if gate and gate.inner and not gate.derived else name
 
 
 def remark(model: Model, entry: Entry) -> str:

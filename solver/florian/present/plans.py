@@ -7,9 +7,11 @@ from florian.analysis.plan_types import Plan, Plans
 from florian.formats.sheets import Cell
 from florian.formats.table import join_names
 from florian.model.state import Value
-from florian.present.document import TONES, Block, Grid, Heading, Line, counted, joined, sentence, shown
+from florian.model.system import Model
+from florian.present.document import TONES, Block, Grid, Heading, Line, counted, joined, labelled, sentence, shown
 from florian.present.views import View, records
 
+_LABELLED_UP_TO = 6
 BEST = {"cost": "cheapest", "time": "fastest"}
 
 
@@ -80,11 +82,11 @@ def titles(result: Plans) -> dict[str, str]:
     }
 
 
-def ranking(plans: Sequence[Plan]) -> Grid:
-    rows = [
-        (rank, plan.cost, plan.time, "" if plan.proved else "not proved", joined(job.name for job in plan.jobs))
-        for rank, plan in enumerate(plans, 1)
-    ]
+def ranking(model: Model, plans: Sequence[Plan]) -> Grid:
+    rows = []
+    for rank, plan in enumerate(plans, 1):
+        names = [labelled(model, job.name) if len(plan.jobs) <= _LABELLED_UP_TO else job.name for job in plan.jobs]
+        rows.append((rank, plan.cost, plan.time, "" if plan.proved else "not proved", joined(names)))
     return Grid(("#", "cost", "time", "status", "plan"), rows)
 
 
@@ -100,10 +102,10 @@ def _blocks(result: Plans) -> Iterator[Block]:
         yield Line(sentence(", ".join(f"{kind} {shown(value)}" for kind, value in worst.items())))
     for kind, plans in result.alternatives.items():
         yield Heading(f"The {counted(len(plans), f'{BEST[kind]} plan')}")
-        yield ranking(plans)
+        yield ranking(result.model, plans)
     if result.front:
         yield Heading(f"Cost-time front: {counted(len(result.front), 'plan')}")
-        yield ranking(result.front)
+        yield ranking(result.model, result.front)
 
 
 def _table(result: Plans) -> Grid:

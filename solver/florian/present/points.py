@@ -1,13 +1,14 @@
 """The views of `weak`, `strong` and `indicators`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from florian.analysis.indicators import Indicator, Indicators
 from florian.analysis.points import Points
 from florian.formats.table import join_names
-from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, shown
-from florian.present.views import View, records
+from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, labelled, shown
+from florian.present.views import View, cut_short, records
 
 USUAL = {"weak": "minimal cut sets", "strong": "minimal path sets"}
 _LEGEND_ROWS = 200
@@ -59,6 +60,14 @@ def listed(points: Points) -> Grid:
         (len(point), value, joined(point, "(empty)")) for point, value in zip(points.points or (), values, strict=True)
     ]
     return Grid(("order", points.by, "primes"), rows)
+
+
+def with_labels(points: Points) -> Iterator[Block]:
+    """A few points for a page, each prime with its label."""
+    named = tuple(tuple(labelled(points.model, name) for name in point) for point in points.points or ())
+    yield listed(replace(points, points=named))
+    yield from tally(points)
+    yield from cut_short(points.stopped)
 
 
 def _blocks(points: Points) -> Iterator[Block]:

@@ -11,12 +11,13 @@ from markupsafe import Markup
 from florian.analysis.dossier import Dossier, dossier
 from florian.analysis.indicators import Indicators
 from florian.analysis.plan_types import PlanOptions, Plans
+from florian.analysis.points import Points
 from florian.analysis.result import Result
 from florian.analysis.sequences import Sequences
 from florian.formats.text import PathLike, write_text
 from florian.model.state import State, Value
 from florian.model.system import Model
-from florian.present import chances, plans, views
+from florian.present import chances, plans, points, views
 from florian.present.charts import front_chart, power_chart
 from florian.present.document import Block, Grid, Line, counted, joined, sentence, shown
 from florian.present.event_tree_svg import event_tree_svg
@@ -34,8 +35,8 @@ _TITLES = {
 }
 _INTRODUCTIONS = {
     "front": "No plan is both cheaper and faster than one of these. Each step down the table buys time with money.",
-    "weak": "A weak point is a smallest set of events that together bring the top event about.",
-    "strong": "A strong point is a smallest set of events that keep the top event away for as long as none happens.",
+    "weak": "A weak point (minimal cut set) is a set of events that together bring the top about, with none to spare.",
+    "strong": "A strong point (minimal path set) is a set of events that keeps the top away while none happens.",
     "defence": "A defence set keeps a whole level of gates passive, and not only the top.",
     "covered": "An event that nobody controls is covered if controllable ones can neutralise it.",
 }
@@ -94,8 +95,15 @@ def _section(key: str, result: Result | str) -> dict[str, Any]:
         single = [Line("One plan is both the cheapest and the fastest.")] * (
             len(result.front or ()) == 1 and not result.stopped
         )
-        blocks = [Line("No plan exists.")] if result.infeasible else [*single, plans.ranking(result.front or ())]
+        blocks = (
+            [Line("No plan exists.")]
+            if result.infeasible
+            else [*single, plans.ranking(result.model, result.front or ())]
+        )
         blocks += views.cut_short(result.stopped)
+    elif isinstance(result, Points):
+        scope = "The smallest in the present state:" if result.in_state else "The smallest of the whole model:"
+        blocks = [Line(scope), *points.with_labels(result)]
     else:
         blocks = list(views.blocks(result))
     pictures = [] if isinstance(result, str) else [*map(Markup, _pictures(result))]

@@ -7,7 +7,7 @@ from typing import Any
 from florian.analysis.cover import Covered
 from florian.analysis.levels import Defence, DefenceSet
 from florian.formats.table import join_names
-from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, shown
+from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, labelled, shown
 from florian.present.plans import BEST, plan_keys, totals, verdict
 from florian.present.views import View, records
 
@@ -80,8 +80,7 @@ def _covered(result: Covered) -> Iterator[Block]:
     if not result.primes and not result.stopped:
         yield Line("Every prime is controllable, so none needs cover.")
     for prime in result.primes:
-        label = f" ({model.label(prime.name)})" if model.label(prime.name) else ""
-        yield Heading(f"{prime.name}{label} is {'covered' if prime.covered else 'not covered'}")
+        yield Heading(f"{labelled(model, prime.name)} is {'covered' if prime.covered else 'not covered'}")
         bare = (
             f"{shown(prime.residual)} with no controllable prime"
             if prime.residual
@@ -89,8 +88,9 @@ def _covered(result: Covered) -> Iterator[Block]:
         )
         yield Line(f"It is in {counted(prime.weak, 'weak point')}, {bare}.", "good" if prime.covered else "bad")
         if prime.cover.primes:
+            names = (labelled(model, name) for name in prime.cover.primes)
             proof = "proved cheapest" if prime.cover.status == "optimal" else "not proved cheapest"
-            yield Line(f"Cover at cost {shown(prime.cover.cost)} ({proof}): {joined(prime.cover.primes)}")
+            yield Line(f"Cover at cost {shown(prime.cover.cost)} ({proof}): {joined(names)}")
         if prime.siblings:
             yield Line(f"Siblings that can decide its gate: {_some(prime.siblings)}")
         rows = [(name, model.label(name), Share(share)) for name, share in prime.shares.items()]

@@ -9,9 +9,10 @@ from florian.model.events import Gate, Op
 from florian.model.state import Value
 from florian.model.system import Model
 from florian.present.document import MARKS
+from florian.present.outline import caption
 from florian.present.tree_layout import Box, pages
 
-_BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _STACK, _MARGIN = 138, 48, 160, 108, 80, 22
+_BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _STACK, _MARGIN = 138, 48, 160, 108, 84, 22
 _AND = "M-14 28V14a14 14 0 0 1 28 0V28Z"
 _OR = "M-14 28Q-15 8 0 0Q15 8 14 28Q0 19-14 28Z"
 _BUBBLE = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0"
@@ -104,8 +105,8 @@ class Drawing:
     def _box(self, box: Box, number: int) -> str:
         model, name = self._model, box.name
         (x, y), (shape, note, link) = _corner(box), self._symbol(box, number)
-        full = ": ".join(filter(None, (name, model.label(name))))
-        lines = textwrap.wrap(full, 19 if full.isupper() else 23, max_lines=3, placeholder="…")
+        full = ": ".join(filter(None, (caption(model, name), model.label(name))))
+        lines = textwrap.wrap(full, 18 if full.isupper() else 23, max_lines=3, placeholder="…")
         first = _BOX_HEIGHT / 2 + 4 - 6.5 * (len(lines) - 1)
         text = "".join(f'<text y="{first + 13 * n:g}">{escape(line)}</text>' for n, line in enumerate(lines))
         value = self._values[name] if self._values else None

@@ -4,7 +4,6 @@ import csv
 import io
 import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from florian.analysis.overview import StateReader
@@ -19,7 +18,7 @@ from florian.model.errors import NOWHERE, InputError
 from florian.model.prices import KINDS
 from florian.model.state import State, Value, parse_value
 from florian.model.system import Model
-from florian.present import points, views
+from florian.present import points
 from florian.present.document import Block, Heading, Line, sentence
 from florian.present.html import blocks_html, render, structure
 from florian.present.report import headline, plan_cards
@@ -122,12 +121,7 @@ class Monitor:
         if found.points == ((),):
             blocks[1:] = [Line("None is needed: the top is active already.", "dim")]
         else:
-            labelled = tuple(tuple(f"{x} {model.label(x)}".strip() for x in point) for point in found.points or ())
-            blocks += [
-                points.listed(replace(found, points=labelled)),
-                *points.tally(found),
-                *views.cut_short(found.stopped),
-            ]
+            blocks += points.with_labels(found)
         return {"points": found.points, "html": blocks_html(blocks)}
 
     def state_csv(self, question: Any) -> str:
