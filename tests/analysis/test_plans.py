@@ -180,3 +180,8 @@ def test_a_planner_takes_new_prices_but_not_new_logic():
     assert planner.plan().plans["cost"].primes == ("A", "C")
     with pytest.raises(InputError, match="logic has changed"):
         planner.reprice(instance("levels"))
+
+
+def test_a_wide_vote_does_not_stall_auto():
+    model = florian.parse(f"T = atleast(100, {', '.join(f'x{n}' for n in range(200))}) + x1 * x2")
+    assert florian.plan(model, objective="cost").plans["cost"].cost == 101

@@ -39,29 +39,22 @@ class Interval(NamedTuple):
 
 def _at_a_glance(circuit: Circuit, probability: Mapping[int, float]) -> Interval:
     """Bounds from one pass, with no diagram. Gates of a monotone circuit are never negatively correlated (Harris)."""
-    lower, upper = ({TRUE: 1.0, **probability} for _ in range(2))
+    known: dict[int, tuple[float, float]] = {}
+
+    def settle(node: int, lower: float, upper: float) -> None:
+        known[node] = (lower, upper)
+        known[-node] = (max(0.0, 1 - upper - _ROUNDING), min(1.0, 1 - lower + _ROUNDING))
+
+    settle(TRUE, 1.0, 1.0)
+    for leaf in circuit.leaves:
+        settle(leaf, probability[leaf], probability[leaf])
     for node, (k, inputs) in circuit.gates.items():
-        lows, highs = (
-            [a[x] if x > 0 else _complement(b[-x], side) for x in inputs]
-            for a, b, side in ((lower, upper, -1), (upper, lower, 1))
-        )
-        likeliest = sorted(lows)[-k:]
-        lower[node] = math.prod(likeliest) if circuit.monotone or k == 1 else 0.0
-        upper[node] = min(1.0, math.fsum(sorted(highs)[: len(highs) - k + 1]))
-        if k == len(inputs):  # Different primes are independent.
-            upper[node] = min(
-                upper[node],
-                math.prod(p for x, p in zip(inputs, highs, strict=True) if x > 0 and x not in circuit.gates),
-            )
-    root = circuit.root
-    low, high = (
-        (lower[root], upper[root]) if root > 0 else (_complement(upper[-root], -1), _complement(lower[-root], 1))
-    )
-    return Interval(low * (1 - _ROUNDING), min(1.0, high * (1 + _ROUNDING)))
-
-
-def _complement(probability: float, side: int) -> float:
-    return min(1.0, max(0.0, 1 - probability + side * _ROUNDING))
+        lows, highs = map(sorted, zip(*(known[x] for x in inputs), strict=True))
+        primes = [probability[x] for x in inputs if k == len(inputs) and x > 0 and x not in circuit.gates]
+        upper = min(math.prod(primes), math.fsum(highs[: len(highs) - k + 1]))
+        settle(node, math.prod(lows[-k:]) if circuit.monotone or k == 1 else 0.0, upper)
+    lower, upper = known[circuit.root]
+    return Interval(lower * (1 - _ROUNDING), min(1.0, upper * (1 + _ROUNDING)))
 
 
 def _hard_core(circuit: Circuit, probability: dict[int, float], budget: Budget) -> Circuit:

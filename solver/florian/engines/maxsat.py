@@ -1,12 +1,13 @@
 """Weighted MaxSAT with RC2: the circuit is hard, and leaving each leaf out is soft."""
 
+import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
-from florian.engines.cnf import SAT_SOLVER, Cnf, decide, try_sat
+from florian.engines.cnf import SAT_SOLVER, Cnf, try_sat
 from florian.engines.greedy import irreducible
 from florian.engines.task import Answer, Status, Task
 from florian.model.errors import LimitError, SizeLimitError
@@ -26,7 +27,7 @@ class Rc2(RC2):  # type: ignore[misc]
     sums: list[int]
     core: list[int]
 
-    def __init__(self, cnf: Cnf, budget: Budget, effort: float = float("inf")) -> None:
+    def __init__(self, cnf: Cnf, budget: Budget, effort: float = math.inf) -> None:
         formula = WCNF()
         formula.nv, formula.hard = cnf.top, cnf.clauses
         self._cnf, self._budget, self._effort = cnf, budget, effort
@@ -54,12 +55,12 @@ class Rc2(RC2):  # type: ignore[misc]
     def optimum(self, eager: bool = False) -> list[int] | None:
         """The leaves of a best model; None if there is no model. `eager` first looks for one at the present cost."""
         weight = self.wght
-        if eager and decide(self.oracle, self.sels + self.sums, self._budget):
+        if eager and self._call_oracle(self.sels + self.sums):
             return self._cnf.chosen(self.oracle.get_model())
         floor = max(weight.values(), default=0) // _STRATUM_RATIO
         while True:
             assumed = [literal for literal in self.sels + self.sums if weight[literal] > floor]
-            if decide(self.oracle, assumed, self._budget):
+            if self._call_oracle(assumed):
                 self.met.append(self._cnf.chosen(self.oracle.get_model()))
                 lighter = [weight[literal] for literal in self.sels + self.sums if weight[literal] <= floor]
                 if not lighter:
@@ -70,19 +71,14 @@ class Rc2(RC2):  # type: ignore[misc]
             if not self.core:
                 return None
             self.process_core()
-            self._effort -= len(assumed) + 100
-            if self._effort < 0:
-                raise SizeLimitError("the effort allowed to MaxSAT is used up")
 
     def minimize_core(self) -> None:
         """Drop what a short search shows that the core can do without, the lightest first."""
         needed: list[int] = []
         rest = sorted(self.core, key=self.wght.__getitem__, reverse=True)
         while rest and len(needed) + len(rest) > 1:
-            self._budget.check()
-            self._effort -= len(needed) + len(rest)
             literal = rest.pop()
-            if try_sat(self.oracle, needed + rest, _SHRINK_CONFLICTS) is False:
+            if self._try(needed + rest, _SHRINK_CONFLICTS) is False:
                 kept = set(self.oracle.get_core() or ())
                 needed, rest = [x for x in needed if x in kept], [x for x in rest if x in kept]
             else:
@@ -90,10 +86,19 @@ class Rc2(RC2):  # type: ignore[misc]
         self.core = needed + rest
 
     def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = False) -> bool:
-        return decide(self.oracle, assumptions, self._budget)  # RC2 would take an undecided call for a proof.
+        while (answer := self._try(assumptions)) is None:  # RC2 would take an undecided call for a proof.
+            pass
+        return answer
+
+    def _try(self, assumptions: Sequence[int], conflicts: int = -1) -> bool | None:
+        self._budget.check()
+        if self._effort < math.inf and self.oracle.accum_stats()["propagations"] > self._effort:
+            raise SizeLimitError("the effort allowed to MaxSAT is used up")
+        self._effort -= len(assumptions)
+        return try_sat(self.oracle, assumptions, conflicts)
 
 
-def solve(task: Task, budget: Budget, effort: float = float("inf")) -> Answer:
+def solve(task: Task, budget: Budget, effort: float = math.inf) -> Answer:
     """Minimise one objective after another. Past the deadline or the effort, answer with the best model met."""
     circuit, first = task.circuit, task.objectives[0]
     with Rc2(Cnf(circuit), budget, effort) as rc2:

@@ -13,8 +13,8 @@ from florian.model.limits import Budget
 
 _LARGE = 6000
 """Inputs in a circuit. In a smaller one, rewriting it and solving its modules apart cost more than they save."""
-_MAXSAT_EFFORT = 1_500_000
-"""Assumptions that RC2 may work through, a second or so, before CP-SAT takes over. It is not a time, so runs repeat."""
+_MAXSAT_EFFORT = 3_000_000
+"""Propagations that RC2 may make, half a second or so, before CP-SAT takes over. It is not a time, so runs repeat."""
 
 
 def _maxsat(task: Task, budget: Budget) -> Answer:
