@@ -6,7 +6,7 @@ from hypothesis import given
 import florian
 import oracle
 from florian import InputError, Measure, State
-from florian.analysis import question
+from florian.analysis import prepared
 from florian.engines import maxsat, optimise
 from florian.engines.task import Answer, Status
 from florian.model.prices import NO_PRICES
@@ -94,7 +94,7 @@ def test_back_ends_agree_on_larger_models(rng):
     answers = [florian.plan(model, state, solver=solver, probability=False).plans for solver in SOLVERS]
     with pytest.MonkeyPatch.context() as patch:  # The paths that only large models take.
         patch.setattr(optimise, "_LARGE", 0)
-        patch.setattr(question, "_VECTORISED_FROM", 0)
+        patch.setattr(prepared, "_VECTORISED_FROM", 0)
         answers += [florian.Planner(model, precompute=quick).plan(state).plans for quick in (True, False)]
     assert len({tuple((p.status, p.cost, p.time) for p in plans.values()) for plans in answers}) == 1
 

@@ -7,6 +7,7 @@ from hypothesis import given
 import florian
 import oracle
 from florian import InputError, Link
+from florian.circuit import elimination
 from florian.circuit.compiled import compile_model
 from support import found, generators, instance, random_model, random_state, sets
 
@@ -17,6 +18,9 @@ def test_circular_systems_follow_the_path_rule(rng):
     state = random_state(rng, model)
     events = florian.state_page(model, state).events
     assert events == {name: oracle.value(model, state, name) for name in events}
+    with pytest.MonkeyPatch.context() as patch:  # The sweeps that serve loops too wide for tables.
+        patch.setattr(elimination, "MAX_TABULATED", 1)
+        assert florian.state_page(model, state).events == events
     assert found(florian.weak_points(model)) == oracle.points(model, "weak")
     assert florian.plan(model, state).plans["cost"].cost == min(
         (p.cost for p in oracle.plans(model, state)), default=None

@@ -93,6 +93,7 @@ def test_a_deadline_exits_3_with_what_is_known(tmp_path, command):
     table = write(tmp_path, "p.csv", "name,probability\n" + "".join(f"{name},0.1\n" for name in "ABCDE"))
     run = [command, INSTANCES / "bridge-network.toml", "--params", table, "--time-limit", "0"]
     assert "Incomplete" in cli(*run).out
+    assert command not in ("weak", "strong") or "\nincomplete," in cli(*run, "--format", "csv").out
     outcome = cli(*run, "--format", "json")
     assert (outcome.status, outcome.json["stopped"][:14]) == (3, "the time limit")
 

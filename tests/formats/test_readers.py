@@ -213,3 +213,14 @@ def test_an_instance_of_format_version_1_opens_whole():
         ("fine", "fine", 0),
         ("lost", "damage", 2),
     ]
+
+
+def test_case_does_not_tell_ftap_names_apart():
+    model = florian.parse("Top * g1 -b\nG1 + Pump B\nendtree\nimport\n 0.5 PUMP\n 0.5 B")
+    assert (list(model.primes), florian.probability(model).probability) == (["Pump", "b"], 0.25)
+
+
+def test_saphire_data_written_for_import(tmp_path):
+    events = "* Name, FdT, Prob, Lambda, Mission, Calc. Prob\nA, 1, 0.25, , ,\nB, 3, , 1e-3, 24,\nC, J, 1.1, , ,"
+    model = florian.load(write(tmp_path, "m.FTL", "P, T =\nT OR A B C"), write(tmp_path, "m.BEI", events))
+    assert [prime.probability for prime in model.primes.values()] == [0.25, pytest.approx(1 - math.exp(-0.024)), None]

@@ -5,25 +5,18 @@ from decimal import Decimal
 from typing import Any
 
 from florian.analysis.plan_types import Plan, PlanOptions, Plans
-from florian.analysis.pricing import UNPRICED, PriceList
+from florian.analysis.prepared import prepare
+from florian.analysis.pricing import UNPRICED
 from florian.analysis.probability import Forecast
-from florian.analysis.question import Prepared, Question
+from florian.analysis.question import Question
 from florian.analysis.result import logic_notices
-from florian.circuit.compiled import compile_model
-from florian.circuit.simplify import simplify
 from florian.engines import diagram
 from florian.engines.ranking import heaviest
 from florian.engines.task import Answer, Status
 from florian.model.errors import InputError, LimitError
 from florian.model.limits import Budget, TimeLimit, as_budget
-from florian.model.prices import ACTIONS
 from florian.model.state import State, Value
 from florian.model.system import Model
-
-_LOOK_UP_NODES = 1 << 19
-_LOOK_UP_ROWS = 300_000
-"""A larger diagram of strong points takes longer to search than a solver takes to answer."""
-_LOOK_UP_PRIMES = 5_000
 
 
 class Planner:
@@ -35,21 +28,9 @@ class Planner:
 
     def __init__(self, model: Model, *, precompute: bool = True, time_limit: TimeLimit = None) -> None:
         budget = as_budget(time_limit)
-        compiled = reduced = compile_model(model)
-        family = None
-        if precompute and compiled.monotone and len(compiled.primes) <= _LOOK_UP_PRIMES:
-            circuit = simplify(compiled.circuit, budget)
-            reduced = replace(compiled, gates=circuit.gates, root=circuit.root, literals={})
-            try:
-                strong = reduced.reaching(Value.PASSIVE, [Value.ACTIVE] * len(compiled.primes))
-                family = diagram.minimal_sets(strong, budget.share(0.5), _LOOK_UP_NODES)
-                family = family if len(family) <= _LOOK_UP_ROWS else None
-            except LimitError:
-                pass
-        names = list(dict.fromkeys((*compiled.primes, *model.primes, *model.measures)))
-        self._prepared = Prepared(model, compiled, reduced, names, PriceList(model, names, ACTIONS), family)
-        self._notices = logic_notices(compiled, budget)
-        self._forecast = Forecast(model, compiled)
+        self._prepared = prepare(model, precompute, budget)
+        self._notices = logic_notices(self._prepared.compiled, budget)
+        self._forecast = Forecast(model, self._prepared.compiled)
 
     @property
     def model(self) -> Model:
@@ -65,8 +46,8 @@ class Planner:
         old = self.model
         if (model.gates, model.houses, model.top, model.loops) != (old.gates, old.houses, old.top, old.loops):
             raise InputError("the model's logic has changed, so it needs a new planner")
-        names = list(dict.fromkeys((*self.primes, *model.primes, *model.measures)))
-        self._prepared = replace(self._prepared, model=model, names=names, prices=PriceList(model, names, ACTIONS))
+        self._prepared = replace(self._prepared, model=model)
+        self._forecast = Forecast(model, self._prepared.compiled)
 
     def plan(self, state: State | str | None = None, *, time_limit: TimeLimit = None, **options: Any) -> Plans:
         """The best plans in a state. The options are the fields of `PlanOptions`."""

@@ -12,7 +12,7 @@ from florian.model.errors import LimitError, SizeLimitError, TimeLimitError
 from florian.model.limits import Budget
 
 POINT_SOLVERS = ("auto", "sat", "diagram", "expand")
-_COUNTING_SECONDS = 600
+_COUNTING_SECONDS = 60
 """How long SAT goes on counting after a diagram has failed, where the run has no time limit of its own."""
 
 

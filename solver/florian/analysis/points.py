@@ -1,17 +1,18 @@
 """Weak points (minimal cut sets) and strong points (minimal path sets), through one dual code path."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from florian.analysis.point_search import POINT_SOLVERS, Search
 from florian.analysis.pricing import UNPRICED, PriceList, charged, missing_prices, price_of, sum_known
 from florian.analysis.result import Result, at_least, logic_notices, one_of
+from florian.analysis.spelling import each_sorted, speller
 from florian.analysis.trace import Step, Tracer
 from florian.circuit.compiled import Compiled, compile_model
-from florian.circuit.core import FIRST_LEAF
 from florian.engines.chance import log_weights
 from florian.engines.greedy import irreducible
 from florian.model.errors import InputError, VerificationError, listing
@@ -22,6 +23,7 @@ from florian.model.system import Model
 
 RANKINGS = ("order", "cost", "time", "probability")
 Point = tuple[str, ...]
+_VERIFIED = 3
 _SORTED_UP_TO = 20_000
 """Points of one order that are held back to be sorted. More come in the engine's own order."""
 
@@ -90,6 +92,7 @@ class PointStream:
         self._search = Search(self._circuit, solver, self._budget, max_order, limit, self._tracer)
         self._search.prepare()
         self._taken = False
+        self._met: set[int] = set()
 
     def _rank(self, action: str, mission_time: float) -> dict[int, int] | None:
         model, leaves = self.model, self._circuit.leaves
@@ -121,27 +124,46 @@ class PointStream:
         values = [self._values[name] for name in point] if self._values else []
         return math.prod(values, start=1.0) if self.by == "probability" else sum_known(values)
 
-    def batches(self) -> Iterator[list[Point]]:
-        """The points in lists, which is quicker than one by one. A stream can be read once."""
+    def _leaves(self) -> Iterator[Any]:
+        """Batches of one order each, with every point sorted."""
         self._take()
-        name = ("",) * FIRST_LEAF + self._compiled.primes
         held: list[list[int]] = []
         sorting = self._weights is None and self._search.total is not None
         for number, batch in enumerate(self._search.batches(self._weights)):
-            if number < 3:
+            if number < _VERIFIED:
                 self._verify(batch[0])
             if held and (len(batch[0]) != len(held[0]) or len(held) > _SORTED_UP_TO):
-                yield [tuple(map(name.__getitem__, leaves)) for leaves in sorted(held)]
+                yield sorted(held)
                 sorting, held = len(held) <= _SORTED_UP_TO, []
             if sorting:
                 held += map(sorted, batch)
             else:
-                yield [tuple(map(name.__getitem__, sorted(leaves))) for leaves in batch]
+                yield each_sorted(batch)
         if held:
-            yield [tuple(map(name.__getitem__, leaves)) for leaves in sorted(held)]
+            yield sorted(held)
+
+    def texts(self, spell: Callable[[str], str], separator: str) -> Iterator[tuple[int, Any, list[str]]]:
+        """The points as text, in batches: their order, their value if they are ranked, and the text of each.
+
+        This is several times quicker than joining the names of one point after another.
+        """
+        spelt = speller([*map(spell, self._compiled.primes)])
+        labelled = any(map(self.model.label, self._compiled.primes))
+        for batch in self._leaves():  # A ranked batch is a single point.
+            if labelled:
+                self._met.update(chain.from_iterable(batch) if isinstance(batch, list) else batch.ravel().tolist())
+            value = None if self.by == "order" else self.value(self._compiled.names(batch[0]))
+            yield len(batch[0]), value, list(map(separator.join, spelt(batch)))
+
+    @property
+    def named(self) -> set[str]:
+        """The primes that `texts` has given so far, if the model has labels to explain them by."""
+        return set(self._compiled.names(self._met))
 
     def __iter__(self) -> Iterator[Point]:
-        return (point for batch in self.batches() for point in batch)
+        """A stream can be read once."""
+        spelt = speller(self._compiled.primes)
+        return (tuple(point) for batch in self._leaves() for point in spelt(batch))
 
     def _take(self) -> None:
         if self._taken:

@@ -1,53 +1,24 @@
 """One request for plans in one state: what can be bought, at what price, and what must then hold."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
 from florian.analysis.depth import Depth
 from florian.analysis.plan_types import Job, Plan, PlanOptions
-from florian.analysis.pricing import PriceList, charged, missing_prices, price_of, sum_known
-from florian.circuit.compiled import Compiled
+from florian.analysis.prepared import Prepared
+from florian.analysis.pricing import charged, missing_prices, price_of, sum_known
 from florian.circuit.core import FALSE, FIRST_LEAF, Builder, Circuit
 from florian.engines.graph import Graph
 from florian.engines.greedy import irreducible
 from florian.engines.optimise import optimise
-from florian.engines.ranking import Layers, lightest
+from florian.engines.ranking import lightest
 from florian.engines.task import Answer, Objective, Packing, Status, Task
 from florian.model.errors import InputError, LimitError, VerificationError, listing, suggestion
 from florian.model.limits import Budget
 from florian.model.prices import KINDS, from_units, to_units, total
 from florian.model.state import State, Value
-from florian.model.system import Model
-
-_VECTORISED_FROM = 2500
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """What all the questions about a model share. Leaves number the primes under the top, then the other `names`."""
-
-    model: Model
-    compiled: Compiled
-    reduced: Compiled
-    """The same function, simplified. Answers are found on this and checked on the other."""
-    names: Sequence[str]
-    prices: PriceList
-    family: Graph | None = None
-    """The strong points, where their diagram is small enough to be quicker than a solver."""
-
-    @cached_property
-    def layers(self) -> Layers | None:
-        return Layers(self.family) if self.family and len(self.family.items) > _VECTORISED_FROM else None
-
-    @cached_property
-    def leaf(self) -> dict[str, int]:
-        return {name: leaf for leaf, name in enumerate(self.names, FIRST_LEAF)}
-
-    @cached_property
-    def uncontrollable(self) -> frozenset[int]:
-        return frozenset(self.leaf[name] for name, prime in self.model.primes.items() if not prime.controllable)
 
 
 class Question:

@@ -5,13 +5,14 @@ itself on the path, put true if it is standby and false if it is running. With o
 on the loop, that is a fixed point, which is built in polynomial size.
 """
 
-import heapq
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from florian.circuit.core import FALSE, TRUE, Builder
+from florian.circuit.elimination import Linear, Tabulated, eliminate
 from florian.circuit.gates import lower
-from florian.model.errors import InputError
+from florian.model.errors import InputError, SizeLimitError
 from florian.model.events import CONJUNCTIONS, MONOTONE, Initial, Op
 from florian.model.graph import components, is_cyclic, post_order, shortest_cycle
 from florian.model.system import Model
@@ -71,57 +72,31 @@ class Resolver:
         if self._loop.kind == "mixed" or any(gate.op not in MONOTONE for gate in self._gates.values()):
             return self._expand_paths(list(wanted))
         start = TRUE if self._loop.kind == Initial.STANDBY else FALSE
-        joining = {self._gates[name].op for name, inside in self._inside.items() if len(inside) > 1}
-        voting = any(gate.op is Op.ATLEAST for gate in self._gates.values())
-        if not voting and (joining <= {Op.OR} or joining <= CONJUNCTIONS):
-            return self._eliminate(start, set(wanted), disjunctive=joining <= {Op.OR})
-        return self._iterate(start)
+        try:
+            return self._eliminate(start, set(wanted))
+        except SizeLimitError:
+            return self._iterate(start)
 
-    def _eliminate(self, start: int, wanted: set[str], disjunctive: bool) -> dict[str, int]:
-        """Gaussian elimination, where each equation is linear: x = b + a1*x1 + a2*x2 ..., or its dual."""
-        builder = self._builder
-        add, times = (builder.any, builder.all) if disjunctive else (builder.all, builder.any)
-        zero, one = (FALSE, TRUE) if disjunctive else (TRUE, FALSE)
-        rows: dict[str, dict[str, int]] = {}
-        offset: dict[str, int] = {}
-        users: dict[str, dict[str, None]] = {name: {} for name in self._gates}
-        for name, gate in self._gates.items():
-            outside = [self._outside[x] for x in gate.inputs if x not in self._gates]
-            summing = (gate.op is Op.OR) == disjunctive
-            offset[name] = add(outside) if summing else zero
-            rows[name] = dict.fromkeys(self._inside[name], one if summing else times(outside))
-            for below in rows[name]:
-                users[below][name] = None
+    def _lower(self, name: str, inside: Mapping[str, int]) -> int:
+        gate = self._gates[name]
+        return lower(self._builder, gate, [inside[x] if x in self._gates else self._outside[x] for x in gate.inputs])
 
-        def priority(name: str) -> tuple[bool, int, str]:
-            return (name in wanted, len(rows[name]) * len(users[name]), name)
+    def _eliminate(self, start: int, wanted: set[str]) -> dict[str, int]:
+        """The equations are linear if only ORs, or only ANDs, join the loop's branches. Others must be narrow."""
+        builder, gates, inside = self._builder, self._gates, self._inside
 
-        heap = sorted(map(priority, rows))
-        done: dict[str, None] = {}
-        while heap:
-            entry = heapq.heappop(heap)
-            name = entry[-1]
-            if name in done or entry != priority(name):
-                continue
-            done[name] = None
-            row = rows[name]
-            offset[name] = add([offset[name], times([row.pop(name, zero), start])])
-            users[name].pop(name, None)
-            for user in users[name]:
-                factor = rows[user].pop(name)
-                offset[user] = add([offset[user], times([factor, offset[name]])])
-                for below, weight in row.items():
-                    rows[user][below] = add([rows[user].get(below, zero), times([factor, weight])])
-                    users[below][user] = None
-            for below in row:
-                del users[below][name]
-            for touched in (*row, *users[name]):
-                heapq.heappush(heap, priority(touched))
+        def check() -> None:
             self._check_size(len(builder.gates))
-        value: dict[str, int] = {}
-        for name in reversed(done):
-            value[name] = add([offset[name], *(times([weight, value[x]]) for x, weight in rows[name].items())])
-        return value
+
+        joining = {gates[name].op for name in gates if len(inside[name]) > 1 or gates[name].op is Op.ATLEAST}
+        if not (joining <= {Op.OR} or joining <= CONJUNCTIONS):
+            tables = {name: Tabulated(builder, inside[name], partial(self._lower, name)) for name in gates}
+            return eliminate(tables, start, wanted, check)
+        disjunctive, linear = joining <= {Op.OR}, {}
+        for name, gate in gates.items():
+            outside = [self._outside[x] for x in gate.inputs if x not in gates]
+            linear[name] = Linear(builder, disjunctive, (gate.op is Op.OR) == disjunctive, inside[name], outside)
+        return eliminate(linear, start, wanted, check)
 
     def _iterate(self, start: int) -> dict[str, int]:
         """Sweep the loop once for each gate that is read before it is set, and once more: then nothing can change."""
@@ -132,9 +107,7 @@ class Resolver:
         value = dict.fromkeys(order, start)
         for _ in range(len(fed_back) + 1):
             for name in order:
-                gate = self._gates[name]
-                inputs = [value[x] if x in value else self._outside[x] for x in gate.inputs]
-                value[name] = lower(self._builder, gate, inputs)
+                value[name] = self._lower(name, value)
         return value
 
     def _check_size(self, gates: int) -> None:
@@ -165,11 +138,10 @@ class Resolver:
         value: dict[tuple[str, int], int] = {}
         for name, path in post_order([(name, 0) for name in wanted], below):
             longer = path | bit.get(name, 0)
-            inputs = []
-            for x in self._gates[name].inputs:
-                if longer & bit.get(x, 0):
-                    inputs.append(TRUE if conditions[x] is Initial.STANDBY else FALSE)
-                else:
-                    inputs.append(value[x, longer] if x in self._gates else self._outside[x])
-            value[name, path] = lower(self._builder, self._gates[name], inputs)
+            met = {
+                x: TRUE if conditions[x] is Initial.STANDBY else FALSE
+                for x in self._inside[name]
+                if longer & bit.get(x, 0)
+            }
+            value[name, path] = self._lower(name, {x: met.get(x) or value[x, longer] for x in self._inside[name]})
         return {name: value[name, 0] for name in wanted}

@@ -8,7 +8,7 @@ from florian.engines.ranking import least, ranked
 from florian.model.graph import post_order
 from florian.model.limits import Budget
 
-_BATCH = 600
+_BATCH = 2000
 _CACHED_SETS = 300_000
 _MAX_POLYNOMIAL_BITS = 2_000_000_000
 

@@ -1,5 +1,7 @@
 """FTAP files as CAFTA writes them: gates, then ENDTREE, the tops to PROCESS, and the values to IMPORT."""
 
+import re
+
 from florian.formats.numbers import fraction, real, whole
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
@@ -39,7 +41,14 @@ def _read_gates(lines: list[tuple[str, Where]], draft: Draft) -> None:
 
 def read_ftap(text: str, draft: Draft, where: Where) -> None:
     numbered = ((line, where.at(number)) for number, line in enumerate(text.split("\n"), 1))
-    lines = [(line, here) for line, here in numbered if line.strip() and not line.lstrip().startswith("*")]
+    spelling: dict[str, str] = {}
+
+    def as_first_written(word: re.Match[str]) -> str:
+        """Case does not tell names apart in this format."""
+        return spelling.setdefault(word[0].upper(), word[0])
+
+    filled = ((line, here) for line, here in numbered if line.strip() and not line.lstrip().startswith("*"))
+    lines = [(re.sub(r"[^\s-]\S*", as_first_written, line), here) for line, here in filled]
     end = next((place for place, (line, _) in enumerate(lines) if line.strip().upper() == "ENDTREE"), None)
     if end is None:
         raise InputError("there is no ENDTREE line; is the file cut short?", lines[-1][1] if lines else where)

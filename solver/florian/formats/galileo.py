@@ -99,7 +99,7 @@ def read_galileo(text: str, draft: Draft, where: Where) -> None:
                 parameters.add(texts[0])
             else:
                 top = (texts[0], here)
-        elif not rest or (texts[1:2] == ["="] and texts[0].lower() != "pdep"):
+        elif not rest or (texts[1:2] == ["="] and not _DYNAMIC.fullmatch(texts[0].lower())):
             draft.add(
                 Prime(first.text, probability=_probability(first.text, texts, parameters, draft, here), where=here)
             )

@@ -1,5 +1,6 @@
 """SAPHIRE's MAR-D files: fault tree logic (.FTL) and basic event data (.BEI)."""
 
+import math
 import re
 
 from florian.formats.numbers import fraction, real, whole
@@ -64,6 +65,16 @@ def read_logic(text: str, draft: Draft, where: Where) -> None:
         draft.notice(f"transfers to trees that the file lacks are taken as primes: {listing(absent)}", where)
 
 
+def _value(row: dict[str, str], where: Where) -> float | None:
+    """SAPHIRE's own result. A file written for import may lack it, and then the two plainest types are worked out."""
+    if row["calc. prob"] or (row["fdt"] == "1" and row.get("prob")):
+        return real(row["calc. prob"] or row["prob"], "the probability", where)
+    if row["fdt"] == "3" and row.get("lambda") and row.get("mission"):
+        exposure = real(row["lambda"], "lambda", where) * real(row["mission"], "the mission time", where)
+        return -math.expm1(-exposure) if exposure >= 0 else exposure
+    return None
+
+
 def read_events(text: str, draft: Draft, where: Where) -> None:
     """Give the events that the logic uses SAPHIRE's calculated probability. Types T and F are house events."""
     used = {name for gate in draft.gates.values() for name in gate.inputs}
@@ -92,7 +103,9 @@ def read_events(text: str, draft: Draft, where: Where) -> None:
         if kind in ("T", "F"):
             draft.add(House(name, kind == "T", where=here))
             continue
-        value = real(row["calc. prob"], "the probability", here)
+        value = _value(row, here)
+        if value is None:
+            continue
         frequency = value > 1 and (kind == "N" or row.get("init", "").upper() == "I")
         frequencies += [name] * frequency
         draft.add(Prime(name, probability=None if frequency else fraction(value, name, here), where=here))

@@ -64,6 +64,13 @@ class Measure(NamedTuple):
     label: str = ""
     where: Where = NOWHERE
 
+    def checked(self) -> "Measure":
+        """The measure with its prices as exact decimals."""
+        cost, time = (
+            None if p is None else as_price(p, kind, self.where) for kind, p in zip(KINDS, self[2:4], strict=True)
+        )
+        return self._replace(primes=tuple(self.primes), cost=cost, time=time)
+
 
 def as_price(value: Number, what: str, where: Where = NOWHERE) -> Decimal:
     """An exact, finite decimal that is not negative."""

@@ -134,7 +134,7 @@ class Model:
         return self.with_primes(self.primes[name]._replace(prices=new) for name, new in changed.items())
 
     def with_probabilities(self, probabilities: Mapping[str, float]) -> "Model":
-        return self.with_primes(self.prime(name)._replace(probability=p) for name, p in probabilities.items())
+        return self.with_primes(self.prime(name)._replace(probability=float(p)) for name, p in probabilities.items())
 
     def with_uncontrollable(self, names: Iterable[str]) -> "Model":
         return self.with_primes(self.prime(name)._replace(controllable=False) for name in names)
@@ -143,7 +143,7 @@ class Model:
         return replace(self, primes={**self.primes, **{prime.name: prime for prime in primes}})
 
     def with_measures(self, measures: Iterable[Measure]) -> "Model":
-        added = {measure.name: measure for measure in measures}
+        added = {measure.name: measure.checked() for measure in measures}
         for measure in added.values():
             if measure.name in self.primes:
                 raise InputError(f"measure '{measure.name}' has the name of a prime; rename it", measure.where)

@@ -80,7 +80,9 @@ def _blocks(points: Points) -> Iterator[Block]:
 
 def _table(points: Points) -> Grid:
     if points.points is None:
-        return by_order(points)
+        return Grid(
+            ("order", "count"), [*points.by_order.items(), *[("incomplete", points.stopped)] * bool(points.stopped)]
+        )
     if points.values is None:
         return Grid(("order", "primes"), [(len(point), join_names(point)) for point in points.points])
     rows = zip(points.points, points.values, strict=True)

@@ -9,6 +9,7 @@ const painted = [];
 const past = [];
 let now = { state: start.state, prices: {} };
 let latest = null;
+let answered = null;
 let asking = false;
 
 async function post(route, question) {
@@ -69,6 +70,7 @@ async function refresh() {
     const answer = await (await post("api/plans", question)).json();
     if (question === now) {
       paint(answer);
+      answered = question;
       one("#answer").setAttribute("aria-busy", false);
       post("api/weak", question).then(response => response.json()).then(weak => {
         if (question !== now) return;
@@ -78,7 +80,10 @@ async function refresh() {
     }
   } catch (error) {
     complain(error.message);
-    if (question === now && past.length) now = past.pop();
+    if (question === now && answered && answered !== now) {  // Go back to what the page shows.
+      if (past.includes(answered)) past.length = past.lastIndexOf(answered);
+      now = answered;
+    }
   }
   asking = false;
   if (question !== now) refresh();

@@ -1,0 +1,69 @@
+"""What all the questions about one model's plans share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from florian.analysis.pricing import PriceList
+from florian.circuit.compiled import Compiled, compile_model
+from florian.circuit.core import FIRST_LEAF
+from florian.circuit.simplify import simplify
+from florian.engines import diagram
+from florian.engines.graph import Graph
+from florian.engines.ranking import Layers
+from florian.model.errors import LimitError
+from florian.model.limits import Budget
+from florian.model.prices import ACTIONS
+from florian.model.state import Value
+from florian.model.system import Model
+
+_LOOK_UP_NODES = 1 << 19
+_LOOK_UP_ROWS = 300_000
+"""A larger diagram of strong points takes longer to search than a solver takes to answer."""
+_LOOK_UP_PRIMES = 5_000
+_VECTORISED_FROM = 2500
+
+
+@dataclass(frozen=True)
+class Prepared:
+    model: Model
+    compiled: Compiled
+    reduced: Compiled
+    """The same function, simplified. Answers are found on this and checked on the other."""
+    family: Graph | None = None
+    """The strong points, where their diagram is small enough to be quicker than a solver."""
+
+    @cached_property
+    def names(self) -> Sequence[str]:
+        """What the leaves stand for: the primes under the top, the other primes, then the measures."""
+        return list(dict.fromkeys((*self.compiled.primes, *self.model.primes, *self.model.measures)))
+
+    @cached_property
+    def leaf(self) -> dict[str, int]:
+        return {name: leaf for leaf, name in enumerate(self.names, FIRST_LEAF)}
+
+    @cached_property
+    def prices(self) -> PriceList:
+        return PriceList(self.model, self.names, ACTIONS)
+
+    @cached_property
+    def uncontrollable(self) -> frozenset[int]:
+        return frozenset(self.leaf[name] for name, prime in self.model.primes.items() if not prime.controllable)
+
+    @cached_property
+    def layers(self) -> Layers | None:
+        return Layers(self.family) if self.family and len(self.family.items) > _VECTORISED_FROM else None
+
+
+def prepare(model: Model, precompute: bool, budget: Budget) -> Prepared:
+    compiled = compile_model(model)
+    if not (precompute and compiled.monotone and len(compiled.primes) <= _LOOK_UP_PRIMES):
+        return Prepared(model, compiled, compiled)
+    circuit = simplify(compiled.circuit, budget)
+    reduced = replace(compiled, gates=circuit.gates, root=circuit.root, literals={})
+    try:
+        strong = reduced.reaching(Value.PASSIVE, [Value.ACTIVE] * len(compiled.primes))
+        family = diagram.minimal_sets(strong, budget.share(0.5), _LOOK_UP_NODES)
+    except LimitError:
+        return Prepared(model, compiled, reduced)
+    return Prepared(model, compiled, reduced, family if len(family) <= _LOOK_UP_ROWS else None)
