@@ -6,7 +6,8 @@ from hypothesis import given
 
 import florian
 import oracle
-from florian.engines import listing
+from florian.engines import diagram, listing
+from florian.model.errors import SizeLimitError
 from support import found, generators, instance, random_model, random_state, sets, tangle
 
 SOLVERS = ["auto", "sat", "diagram", "expand"]
@@ -92,6 +93,15 @@ def test_a_diagram_that_does_not_fit_falls_back_on_sat():
     for count in (True, False):
         points = florian.weak_points(model, count=count, time_limit=budget)
         assert (points.solver, points.complete, points.by_order) == ("sat", True, {2: 300})
+
+
+def test_indicators_fall_back_on_sat(monkeypatch):
+    def too_large(*_):
+        raise SizeLimitError
+
+    expected = florian.indicators(instance("soil-26"))
+    monkeypatch.setattr(diagram, "minimal_sets", too_large)
+    assert florian.indicators(instance("soil-26")) == expected
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

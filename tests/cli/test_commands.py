@@ -170,11 +170,16 @@ def test_the_output_does_not_depend_on_the_hash_seed():
     "arguments",
     ["plan --solver maxsat", "plan --solver cpsat", "strong --count --solver diagram", "strong --solver sat"],
 )
+@pytest.mark.skipif(os.name != "posix", reason="it needs signals and named pipes")
 def test_ctrl_c_exits_130_and_leaves_the_old_file(tmp_path, arguments):
     os.mkfifo(tmp_path / "m.txt")  # Its opening shows that the command has started.
     old = write(tmp_path, "out.json", "old")
     process = subprocess.Popen(
-        [*COMMAND, *arguments.split(), "m.txt", "-o", old], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+        [*COMMAND, *arguments.split(), "m.txt", "-o", old],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job would pass on SIG_IGN.
     )
     write(tmp_path, "m.txt", tangle(500, 5000))
     time.sleep(2)

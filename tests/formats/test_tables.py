@@ -132,3 +132,9 @@ def test_an_encoding_that_cannot_be_told_is_asked_for(tmp_path):
     with pytest.raises(InputError, match="--encoding"):
         florian.load(path)
     assert "鹃斧" in florian.load(path, encoding="gbk").primes
+
+
+@pytest.mark.parametrize("content", ["name,cots\nB,1", "name,cots,time\nB,1,1"])
+def test_a_misspelt_price_column_is_named_in_the_error_that_it_causes(tmp_path, content):
+    with pytest.raises(InputError, match="the column 'cots' is ignored; did you mean 'cost'"):
+        florian.plan(florian.read_params(MODEL, write(tmp_path, "p.csv", content)))

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from florian.analysis.point_search import POINT_SOLVERS, whole_family
 from florian.analysis.points import point_question
 from florian.analysis.result import Result, logic_notices, one_of
 from florian.circuit.compiled import Compiled, compile_model
-from florian.engines import counting, diagram, expand, sat
+from florian.engines import counting
 from florian.engines.graph import Graph
 from florian.model.errors import LimitError
 from florian.model.limits import Budget, TimeLimit, as_budget
@@ -36,9 +37,7 @@ class Indicators(Result):
 def point_family(compiled: Compiled, kind: str, state: State | None, solver: str, budget: Budget) -> Graph:
     """All the points of a kind, as a graph to count over."""
     circuit = compiled.reaching(*point_question(compiled, kind, state))
-    if one_of(solver, ("auto", "diagram", "sat", "expand"), "the solver for points") == "sat":
-        return sat.minimal_sets(circuit, budget)
-    return expand.minimal_sets(circuit, budget) if solver == "expand" else diagram.minimal_sets(circuit, budget)
+    return whole_family(circuit, one_of(solver, POINT_SOLVERS, "the solver for points"), budget)
 
 
 def indicators(

@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from florian.analysis.plan_types import Plan, PlanOptions, Plans
+from florian.analysis.point_search import whole_family
 from florian.analysis.prepared import prepare
 from florian.analysis.pricing import UNPRICED
 from florian.analysis.probability import Forecast
 from florian.analysis.question import Question
 from florian.analysis.result import logic_notices
-from florian.engines import diagram
 from florian.engines.ranking import heaviest
 from florian.engines.task import Answer, Status
 from florian.model.errors import InputError, LimitError
@@ -136,7 +136,7 @@ def _front(question: Question, cheapest: Answer | None, budget: Budget) -> list[
 def _with_pessimal(result: Plans, question: Question, budget: Budget) -> Plans:
     worst: dict[str, Decimal | None] = dict.fromkeys(result.plans)
     try:
-        family = diagram.minimal_sets(question.circuit(), budget)
+        family = whole_family(question.circuit(), "auto", budget)
     except LimitError as error:
         return replace(result, pessimal=worst, stopped=result.stopped or f"{error}, so the pessimal values are unknown")
     for kind in worst:

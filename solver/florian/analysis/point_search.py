@@ -14,6 +14,22 @@ from florian.model.limits import Budget
 POINT_SOLVERS = ("auto", "sat", "diagram", "expand")
 _COUNTING_SECONDS = 60
 """How long SAT goes on counting after a diagram has failed, where the run has no time limit of its own."""
+_LISTING_SECONDS = 20
+"""The same, for a question that needs every set and gains nothing from some."""
+
+
+def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Graph:
+    """All the minimal sets of a circuit, as a graph to count over."""
+    if solver != "auto":
+        engine = {"sat": sat.minimal_sets, "diagram": diagram.minimal_sets}.get(solver)
+        return engine(circuit, budget) if engine else expand.minimal_sets(circuit, budget)
+    try:
+        return diagram.minimal_sets(circuit, budget)
+    except SizeLimitError as error:
+        try:
+            return sat.minimal_sets(circuit, budget.within(_LISTING_SECONDS) if budget.deadline == math.inf else budget)
+        except LimitError:
+            raise error from None
 
 
 class Search:

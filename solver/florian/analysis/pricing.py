@@ -33,7 +33,8 @@ def sum_known(prices: Iterable[Decimal | None]) -> Decimal | None:
 
 def missing_prices(model: Model, names: Sequence[str], what: str, hint: str = "") -> InputError:
     where = (model.measures.get(names[0]) or model.primes[names[0]]).where
-    return InputError(f"no {what} is given for {listing(names)}{hint}", where)
+    misspelt = [notice.rpartition(": ")[2] for notice in model.notices if "is ignored; did you mean" in notice]
+    return InputError(f"no {what} is given for {listing(names)}{f'; {misspelt[0]}' if misspelt else hint}", where)
 
 
 class PriceList:

@@ -45,7 +45,8 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
     reading, where = Reading(encoding), Where(os.fspath(path))
     table = open_table(read_sheets(path, reading, model.primes), where, _LAYOUT)
     if len(table.columns) == 1:
-        raise InputError(f"none of the columns is known; use some of {listing(PRIME_COLUMNS, 11)}", table.where)
+        hint = table.notices[-1].rpartition(": ")[2] if table.notices else f"use some of {listing(PRIME_COLUMNS, 11)}"
+        raise InputError(f"no column but the names is known; {hint}", table.where)
     database = {column_key(heading) for heading in table.header} >= _CAFTA_COLUMNS
     primes: dict[str, Prime] = {}
     skipped, frequencies = [], []

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from florian.analysis.plan_types import Plan, Plans
+from florian.analysis.pricing import UNPRICED
 from florian.formats.sheets import Cell
 from florian.formats.table import join_names
 from florian.model.state import Value
@@ -92,6 +93,8 @@ def ranking(model: Model, plans: Sequence[Plan]) -> Grid:
 
 def _blocks(result: Plans) -> Iterator[Block]:
     yield situation(result)
+    if UNPRICED in result.notices:
+        yield Line("With no prices given, cost and time count the primes.", "dim")
     if result.infeasible:
         yield from no_plan(result)
         return

@@ -39,6 +39,9 @@ def tally(points: Points) -> Iterator[Block]:
     else:
         exact = f" The counts up to order {points.exact_to_order} are exact." * (points.exact_to_order > 0)
         yield Line(f"{counted(points.count, noun)}; there may be more.{exact}")
+    if not points.monotone:
+        rest = "keep their state" if points.in_state else "are passive" if points.kind == "weak" else "are active"
+        yield Line(f"The model is not monotone: a point holds while all other primes {rest}.", "warn")
     if 0 in points.by_order:
         already = "active" if points.kind == "weak" else "passive"
         yield Line(f"The only point is empty: the top is {already} with no prime changed.")
