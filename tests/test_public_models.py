@@ -74,6 +74,7 @@ def test_plans_and_likeliest_points_of_a_plant_model():
     assert plans[0].cost == plans[1].cost and all(plan.status == "optimal" for plan in plans)
     values = florian.weak_points(model, by="probability", limit=100).values
     assert values == pytest.approx(sorted(values, reverse=True)) and len(values) == 100
+    assert florian.weak_points(model, by="probability", limit=100, solver="sat").values == pytest.approx(values)
 
 
 @pytest.mark.parametrize(

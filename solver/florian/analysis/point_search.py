@@ -1,6 +1,5 @@
 """Picks the engine for a question about minimal sets, and falls back on another when a diagram does not fit."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -27,7 +26,7 @@ def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Graph:
         return diagram.minimal_sets(circuit, budget)
     except SizeLimitError as error:
         try:
-            return sat.minimal_sets(circuit, budget.within(_LISTING_SECONDS) if budget.deadline == math.inf else budget)
+            return sat.minimal_sets(circuit, budget.or_within(_LISTING_SECONDS))
         except LimitError:
             raise error from None
 
@@ -147,8 +146,8 @@ class Search:
     def _count_by_sat(self) -> None:
         """One more order at a time, so that a limit leaves exact counts of the lowest."""
         self.solver = "sat"
-        endless = self._failure and self._max_order is None and self._budget.deadline == math.inf
-        budget = self._budget.within(_COUNTING_SECONDS) if endless else self._budget
+        endless = self._failure and self._max_order is None
+        budget = self._budget.or_within(_COUNTING_SECONDS) if endless else self._budget
         for order, family in sat.by_rising_order(self._circuit, budget):
             wanted = order is None or (self._max_order is not None and order >= self._max_order)
             self.total = family.counts()[family.root] if order is None else None

@@ -17,6 +17,7 @@ from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
 from florian.model.system import Model
 
+_TIGHTENING_SECONDS = 20
 _FORECAST_NODES = 1 << 18
 _FORECAST_PRIMES = 20_000
 
@@ -92,7 +93,7 @@ def find_chance(circuit: Circuit, chances: Mapping[int, float], budget: Budget) 
     except LimitError as error:
         from florian.engines.bounds import tightening
 
-        *_, found = tightening(circuit, chances, budget)
+        *_, found = tightening(circuit, chances, budget.or_within(_TIGHTENING_SECONDS))
         if found.exact:
             return Chance(found.lower, found.lower, found.lower), None
         return Chance(None, found.lower, found.upper), f"{error}, so only bounds are known"

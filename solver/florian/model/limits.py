@@ -53,6 +53,10 @@ class Budget:
         """A budget for one step, which leaves the rest of the time to the steps after it."""
         return self.within(self.remaining * fraction)
 
+    def or_within(self, seconds: float) -> "Budget":
+        """For work that could go on for ever: this budget if it has a deadline, and otherwise one of some seconds."""
+        return self.within(seconds) if self.deadline == math.inf else self
+
     def within(self, seconds: float) -> "Budget":
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
