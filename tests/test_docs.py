@@ -28,6 +28,7 @@ def test_examples(page, tmp_path, monkeypatch):
     namespace = {}
     for language, name, body in BLOCK.findall(page.read_text("utf-8")):
         if name:
+            (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_text(body, "utf-8")
         elif language == "python":
             exec(body, namespace)
@@ -52,3 +53,9 @@ def test_every_option_and_public_name_is_documented():
     assert len(flags) > 40 and {flag for flag in flags if flag not in manual} == set()
     api = (ROOT / "docs" / "python.md").read_text("utf-8")
     assert [name for name in florian.__all__ if name not in api or getattr(florian, name) is None] == []
+
+
+def test_the_commands_in_the_table_of_the_papers_examples(monkeypatch):
+    monkeypatch.chdir(INSTANCES)
+    commands = re.findall(r"\| `(\w+ \S+\.toml[^`]*)`", (ROOT / "docs" / "papers.md").read_text("utf-8"))
+    assert len(commands) > 10 and [command for command in commands if cli(*command.split()).status] == []

@@ -13,7 +13,7 @@ from florian.engines.ranking import ranked as ranked_in_graph
 from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
-_BYTES_PER_SET = 2500
+_BYTES_PER_SET = 1200
 _Weighted = tuple[int, tuple[int, ...]]
 _Pending = tuple[int, int, "_Pending"] | None
 """A module, the rank of the set to take from it, and the modules after it."""
