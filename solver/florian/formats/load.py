@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from florian.formats.instance.reader import Instance
     from florian.formats.openpsa.reader import OpenPsaReader
 
+_TEXT = Where("text")
 _BY_ENDING = {
     **dict.fromkeys((".xml", ".mef", ".opsa"), "openpsa"),
     **dict.fromkeys((".dft", ".gal"), "galileo"),
@@ -87,7 +88,7 @@ def _without_collection() -> Iterator[None]:
 
 class _Loader:
     def __init__(self, encoding: str | None = None) -> None:
-        self.draft = Draft()
+        self.draft = Draft(_TEXT)
         self._reading = Reading(encoding, self.draft.notices)
         self._xml: OpenPsaReader | None = None
         self._instances: list[Instance] = []
@@ -199,8 +200,8 @@ def load(
 def parse(text: str, format: str | None = None) -> Model:
     """Read a model from text. The format is told from the content unless it is named."""
     with _without_collection():
-        loader, where = _Loader(), Where("text")
-        loader.add_text(clean(text, where), format, where)
+        loader = _Loader()
+        loader.add_text(clean(text, _TEXT), format, _TEXT)
         return loader.finish()
 
 

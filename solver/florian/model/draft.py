@@ -13,7 +13,8 @@ from florian.model.system import Model
 class Draft:
     """Collects definitions from any number of files. A name that is used and never defined is a prime."""
 
-    def __init__(self) -> None:
+    def __init__(self, origin: Where = NOWHERE) -> None:
+        self._origin = origin
         self.name = ""
         self.gates: dict[str, Gate] = {}
         self.primes: dict[str, Prime] = {}
@@ -79,7 +80,7 @@ class Draft:
         check_parameters(self.parameters, [*formulas, *frequencies])
         derived, sequences = derive(self.event_trees, self.initiators, self.endings, self.defines)
         if not self.gates and not derived and not self.top:
-            raise InputError("no gate is defined", Where(self.files[0]) if self.files else NOWHERE)
+            raise InputError("no gate is defined", Where(self.files[0]) if self.files else self._origin)
         if ordered := [name for name, gate in self.gates.items() if gate.op is Op.PAND]:
             self.notice(f"priority AND is analysed as AND, which is conservative: {listing(ordered)}")
         model = Model(
