@@ -80,7 +80,8 @@ def test_bounds_are_never_called_exact():
     model = model.with_probabilities(dict.fromkeys(model.primes, 0.001))
     result = florian.probability(model, time_limit=Budget.of(memory_mb=1))
     assert (result.exact, result.probability) == (False, None)
-    assert 0 < result.lower < 2.9e-4 and 3e-4 < result.upper < 1  # The truth lies between these, by S1 and S1 - S2.
+    assert 0.9 * 300 * 1e-6 < result.lower < result.upper < 0.05
+    assert result.lower <= 300 * 1e-6
 
 
 def test_an_and_of_forty_ors_keeps_its_digits():

@@ -1,5 +1,7 @@
 import math
 import re
+import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -64,16 +66,22 @@ NOISE = [
 ]
 
 
+def damaged(rng, sample):
+    pieces = re.findall(r"\w+|\W" if rng.random() < 0.5 else r'"[^"]*"|<[^>]*>|\w+|\W', sample)
+    for _ in range(rng.randint(1, 3)):
+        place = rng.randrange(len(pieces))
+        pieces[place : place + rng.randint(0, 2)] = [rng.choice(rng.choice([NOISE, pieces]))]
+    return "".join(pieces)
+
+
 @pytest.mark.parametrize(("format", "sample"), FUZZED, ids=range(len(FUZZED)))
 @given(rng=generators)
 def test_damaged_files_end_in_a_model_or_a_clean_error(format, sample, rng):
     for _ in range(10):
-        pieces = re.findall(r"\w+|\W", sample) if rng.random() < 0.5 else re.findall(r'"[^"]*"|<[^>]*>|\w+|\W', sample)
-        for _ in range(rng.randint(1, 3)):
-            place = rng.randrange(len(pieces))
-            pieces[place : place + rng.randint(0, 2)] = [rng.choice(rng.choice([NOISE, pieces]))]
         try:
-            assert florian.check(florian.parse("".join(pieces), format), all_roots=True).gates >= 0
+            model = florian.parse(damaged(rng, sample), format)
+            assert all(name in (*model.gates, *model.primes, *model.houses) for name in model.under(model.gates))
+            florian.check(model, all_roots=True)
         except InputError as error:
             assert error.where.file == "text"
 
@@ -224,3 +232,16 @@ def test_saphire_data_written_for_import(tmp_path):
     events = "* Name, FdT, Prob, Lambda, Mission, Calc. Prob\nA, 1, 0.25, , ,\nB, 3, , 1e-3, 24,\nC, J, 1.1, , ,"
     model = florian.load(write(tmp_path, "m.FTL", "P, T =\nT OR A B C"), write(tmp_path, "m.BEI", events))
     assert [prime.probability for prime in model.primes.values()] == [0.25, pytest.approx(1 - math.exp(-0.024)), None]
+
+
+@given(rng=generators)
+def test_damaged_saphire_event_data_ends_in_a_model_or_a_clean_error(rng):
+    sample = "P =\n* Name, FdT, Prob, Lambda, Mission, Init, Calc. Prob\nB, 1, 0.25, , , , 0.25\nC, 3, , 1e-3, 24, ,\nD, F, , , , I, 0"
+    with tempfile.TemporaryDirectory() as folder:
+        logic = write(Path(folder), "m.FTL", SAMPLES["m.FTL"])
+        for _ in range(10):
+            events = write(Path(folder), "m.BEI", damaged(rng, sample).encode(errors="replace"))
+            try:
+                assert found(florian.weak_points(florian.load(logic, events))) >= sets("Aő")
+            except InputError as error:
+                assert error.where.file == str(events)

@@ -127,11 +127,12 @@ def test_a_table_of_cases_as_a_spreadsheet_saves_it(tmp_path):
     assert "has 2 cells but the header 3" in str(cut) and "taken for a sum" in notices[0]
 
 
-def test_an_encoding_that_cannot_be_told_is_asked_for(tmp_path):
-    path = write(tmp_path, "m.txt", "T = A + 鹃斧".encode("gbk"))
+@pytest.mark.parametrize(("name", "encoding"), [("鹃斧", "gbk"), ("Зеви", "cp1251")])
+def test_an_encoding_that_cannot_be_told_is_asked_for(tmp_path, name, encoding):
+    path = write(tmp_path, "m.txt", f"T = A + {name}".encode(encoding))
     with pytest.raises(InputError, match="--encoding"):
         florian.load(path)
-    assert "鹃斧" in florian.load(path, encoding="gbk").primes
+    assert name in florian.load(path, encoding=encoding).primes
 
 
 @pytest.mark.parametrize("content", ["name,cots\nB,1", "name,cots,time\nB,1,1"])

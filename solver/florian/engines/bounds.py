@@ -6,7 +6,8 @@ likely nodes are cut in the safe direction. Wider rounds give tighter bounds, an
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from itertools import pairwise
+from contextlib import suppress
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,9 @@ from florian.circuit.core import TRUE, Builder, Circuit
 from florian.circuit.modules import split
 from florian.circuit.orders import candidate_orders
 from florian.circuit.simplify import simplify
+from florian.engines import sat
 from florian.engines.bdd import MAX_LEVELS, Workbench, export, export_limit, guarded, node_limit
-from florian.engines.chance import chances
+from florian.engines.chance import chances, log_weights
 from florian.engines.diagram import function_graph
 from florian.engines.graph import FIRST, Table
 from florian.model.errors import LimitError, SizeLimitError
@@ -26,6 +28,8 @@ from florian.model.limits import Budget
 
 _FIRST_WIDTH = 40
 _GROWTH = 3
+_LIKELIEST_SETS = 600
+_MAX_PAIR_WORK = 3_000_000
 _SMALL_MODULE_NODES = 1 << 16
 _ROUNDING = 1e-11
 """Far more than floating point can lose in sums of positive terms."""
@@ -55,6 +59,22 @@ def _at_a_glance(circuit: Circuit, probability: Mapping[int, float]) -> Interval
         settle(node, math.prod(lows[-k:]) if circuit.monotone or k == 1 else 0.0, upper)
     lower, upper = known[circuit.root]
     return Interval(lower * (1 - _ROUNDING), min(1.0, upper * (1 + _ROUNDING)))
+
+
+def _from_likeliest_sets(circuit: Circuit, probability: Mapping[int, float], budget: Budget) -> float:
+    """De Caen's lower bound on the union of a monotone circuit's likeliest minimal sets, as many as the time allows."""
+    weights = {leaf: weight + 1 for leaf, weight in log_weights({x: probability[x] for x in circuit.leaves}).items()}
+    sets: list[set[int]] = []
+    with suppress(LimitError):
+        for leaves in islice(sat.ranked(circuit, weights, budget), _LIKELIEST_SETS):
+            sets.append(set(leaves))
+            if len(sets) ** 2 * len(leaves) > _MAX_PAIR_WORK:
+                break
+
+    def chance(leaves: set[int]) -> float:
+        return math.prod(map(probability.__getitem__, leaves))
+
+    return (1 - _ROUNDING) * math.fsum(chance(one) / math.fsum(chance(other - one) for other in sets) for one in sets)
 
 
 def _hard_core(circuit: Circuit, probability: dict[int, float], budget: Budget) -> Circuit:
@@ -153,8 +173,13 @@ def tightening(circuit: Circuit, probability: Mapping[int, float], budget: Budge
     best = _at_a_glance(circuit, probability)
     yield best
     try:
+        budget.check()
+        circuit = simplify(circuit, budget)
+        if circuit.monotone:  # Narrow diagrams lose most of a risk that is spread over many unrelated sets.
+            best = best._replace(lower=max(best.lower, _from_likeliest_sets(circuit, probability, budget.share(0.1))))
+            yield best
         chance = dict(probability)
-        core = _hard_core(simplify(circuit, budget), chance, budget)
+        core = _hard_core(circuit, chance, budget)
         orders = list(candidate_orders(core)) if len(core.leaves) <= MAX_LEVELS else []
         width = min(_FIRST_WIDTH, max(1, export_limit(budget) // 1000))
         while orders:

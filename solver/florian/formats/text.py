@@ -127,7 +127,8 @@ def _legacy(data: bytes, known: Collection[str], where: Where) -> str:
     accented = [name for name in known if not name.isascii()][:200]
     matches = {page: sum(name in text for name in accented) for page, text in texts.items()}
     best = [page for page in texts if matches[page] == max(matches.values())]
-    for page, alphabet in _ALPHABETS:
+    latin = not re.search(rb"[\xc0-\xff]{4}", data)  # Latin scripts have few accented letters in a row.
+    for page, alphabet in _ALPHABETS if latin else ():
         if page in best and {c.lower() for c in set(texts[page]) if not c.isascii()} <= _PUNCTUATION.union(alphabet):
             return page
     if matches[best[0]]:
