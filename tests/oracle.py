@@ -81,7 +81,7 @@ class Priced(NamedTuple):
 def plans(model, state, goal=None, action="parry", require=(), forbid=(), crews=1, depth=1, budget=None, deadline=None):
     """Every irreducible valid plan within the limits."""
     goal = goal or ("prevent" if value(model, state) == PASSIVE else "parry")
-    others = dict(state) if goal == "parry" else dict.fromkeys(model.primes, ACTIVE)
+    activating = [s for s in subsets(model.primes) if goal == "prevent" and value(model, dict.fromkeys(s, ACTIVE))]
     offers = {name: (set(measure.primes), measure.cost, measure.time) for name, measure in model.measures.items()}
     for name, prime in model.primes.items():
         paid = action if state.get(name) == ACTIVE else "prevention"
@@ -91,7 +91,9 @@ def plans(model, state, goal=None, action="parry", require=(), forbid=(), crews=
 
     @cache
     def works(passive):
-        return value(model, others | dict.fromkeys(passive, PASSIVE)) == PASSIVE
+        if goal == "prevent":  # No values of the other primes make the top active.
+            return all(active & passive for active in activating)
+        return value(model, dict(state) | dict.fromkeys(passive, PASSIVE)) == PASSIVE
 
     def valid(actions):
         passive = frozenset().union(*(offers[name][0] for name in actions))

@@ -21,15 +21,17 @@ if TYPE_CHECKING:
         check as check,
         state_page as state_page,
     )
-    from florian.analysis.plan_types import Plan as Plan, PlanOptions as PlanOptions, Plans as Plans
-    from florian.analysis.planner import Planner as Planner, plan as plan
+    from florian.analysis.plans.options import PlanOptions as PlanOptions
+    from florian.analysis.plans.planner import Planner as Planner, plan as plan
+    from florian.analysis.plans.results import Plan as Plan, Plans as Plans
     from florian.analysis.points import (
         Points as Points,
         PointStream as PointStream,
         strong_points as strong_points,
         weak_points as weak_points,
     )
-    from florian.analysis.probability import Probability as Probability, probability as probability
+    from florian.analysis.risk.probability import Probability as Probability, probability as probability
+    from florian.analysis.risk.sequences import Sequences as Sequences, sequences as sequences
     from florian.analysis.scenarios import (
         Case as Case,
         Scenarios as Scenarios,
@@ -37,7 +39,6 @@ if TYPE_CHECKING:
         random_states as random_states,
         scenarios as scenarios,
     )
-    from florian.analysis.sequences import Sequences as Sequences, sequences as sequences
     from florian.engines.task import Status as Status
     from florian.formats.load import from_links as from_links, from_rows as from_rows, load as load, parse as parse
     from florian.formats.measures import read_measures as read_measures
@@ -63,12 +64,13 @@ _PUBLIC = {
     "analysis.indicators": "Indicators indicators",
     "analysis.levels": "Defence defence",
     "analysis.overview": "StatePage Summary check state_page",
-    "analysis.plan_types": "Plan PlanOptions Plans",
-    "analysis.planner": "Planner plan",
+    "analysis.plans.options": "PlanOptions",
+    "analysis.plans.results": "Plan Plans",
+    "analysis.plans.planner": "Planner plan",
     "analysis.points": "Points PointStream strong_points weak_points",
-    "analysis.probability": "Probability probability",
+    "analysis.risk.probability": "Probability probability",
     "analysis.scenarios": "Case Scenarios iter_scenarios random_states scenarios",
-    "analysis.sequences": "Sequences sequences",
+    "analysis.risk.sequences": "Sequences sequences",
     "engines.task": "Status",
     "formats.load": "from_links from_rows load parse",
     "formats.measures": "read_measures",

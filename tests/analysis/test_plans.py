@@ -6,7 +6,7 @@ from hypothesis import given
 import florian
 import oracle
 from florian import InputError, Measure, State
-from florian.analysis import prepared
+from florian.analysis.plans import precomputed
 from florian.engines import maxsat, optimise
 from florian.engines.task import Answer, Status
 from florian.model.prices import NO_PRICES
@@ -28,6 +28,14 @@ def assert_best(result, expected):
             assert key(plan) == min(map(key, expected))
             assert (actions(plan), plan.cost, plan.time) in expected
             assert plan.bound == key(plan)[0]
+
+
+def passive_at_rest(rng, **sizes):
+    """A model with negation whose top does not happen by itself, so that it can usually be prevented."""
+    while True:
+        model = random_model(rng, negation=True, **{"primes": 6} | sizes)
+        if not oracle.value(model, {}) and not florian.check(model).monotone:
+            return model
 
 
 def with_measures(rng, model):
@@ -56,19 +64,20 @@ def test_plans_match_brute_force(solver, rng):
     if result.weak_point is not None:
         assert frozenset(result.weak_point) in oracle.points(model, "weak")
         assert not any(model.primes[name].controllable for name in result.weak_point)
-    assert expected or result.weak_point is not None or not florian.check(model).monotone
+    assert expected or result.weak_point is not None or (result.goal == "parry" and not florian.check(model).monotone)
 
 
+@pytest.mark.parametrize("goal", [None, "prevent"], ids=["any", "prevent-with-negation"])
 @pytest.mark.parametrize("solver", SOLVERS)
 @given(rng=generators)
-def test_options_in_combination_match_brute_force(solver, rng):
-    model = random_model(rng, primes=6)
+def test_options_in_combination_match_brute_force(solver, goal, rng):
+    model = passive_at_rest(rng) if goal else random_model(rng, primes=6)
     model = with_measures(rng, model) if rng.random() < 0.4 else model
     state = random_state(rng, model)
     names = [name for name, prime in model.primes.items() if prime.controllable] + list(model.measures)
     rng.shuffle(names)
     options = {"require": names[: rng.random() < 0.3], "forbid": names[1 : 1 + (rng.random() < 0.3)]}
-    options["depth"] = rng.choice([1, 1, 1, 2, 2, 3])
+    options |= {"depth": rng.choice([1, 1, 1, 2, 2, 3]), "goal": goal}
     linear = solver in ("auto", "cpsat")
     if linear:
         options |= {limit: rng.choice([None, None, Decimal("2.55"), Decimal(6)]) for limit in ("budget", "deadline")}
@@ -88,13 +97,52 @@ def test_options_in_combination_match_brute_force(solver, rng):
 
 
 @given(rng=generators)
+def test_pessimal_prevention_with_negation_and_measures(rng):
+    model = passive_at_rest(rng)
+    model = with_measures(rng, model) if rng.random() < 0.5 else model
+    expected = oracle.plans(model, {})
+    result = florian.plan(model, pessimal=True)
+    assert result.pessimal == {kind: max((getattr(p, kind) for p in expected), default=None) for kind in KEYS}
+    assert all(plan.probability == 0 for plan in result.plans.values() if plan.found)
+
+
+@given(rng=generators)
+def test_at_the_deadline_a_prevention_is_valid_and_its_bound_true(rng):
+    model = passive_at_rest(rng)
+    model = with_measures(rng, model) if rng.random() < 0.3 else model
+    options = {"depth": rng.choice([1, 1, 2]), "crews": rng.choice([1, 2])}
+    expected = oracle.plans(model, {}, **options)
+    for kind, plan in florian.plan(model, time_limit=0, **options).plans.items():
+        assert plan.found == bool(expected)
+        if expected:
+            assert any(valid.actions <= actions(plan) for valid in expected)
+            assert plan.bound <= min(getattr(valid, kind) for valid in expected)
+
+
+@given(rng=generators)
+def test_prevention_on_larger_models_is_the_best_set_that_meets_every_weak_point(rng):
+    model = passive_at_rest(rng, loops=False, primes=16, gates=12)
+    points = florian.weak_points(model).points
+    listed = florian.parse("T = false + " + " + ".join([*map(" * ".join, points), "false"]))
+    listed = listed.with_primes(model.primes[name] for name in listed.primes)
+    answers = [florian.plan(one, solver=rng.choice(SOLVERS)).plans.values() for one in (model, listed)]
+    assert len({tuple((p.status, p.cost, p.time) for p in plans) for plans in answers}) == 1
+
+
+def test_a_prevention_that_some_state_defeats_is_never_returned(monkeypatch):
+    monkeypatch.setitem(optimise.OPTIMISERS, "maxsat", lambda task, budget: Answer(Status.OPTIMAL))
+    with pytest.raises(florian.VerificationError, match="leaves the top active when 'A' happen"):
+        florian.plan(florian.parse("T = A * not B"), solver="maxsat")
+
+
+@given(rng=generators)
 def test_back_ends_agree_on_larger_models(rng):
     model = random_model(rng, loops=False, primes=40, gates=45)
     state = random_state(rng, model)
     answers = [florian.plan(model, state, solver=solver, probability=False).plans for solver in SOLVERS]
     with pytest.MonkeyPatch.context() as patch:  # The paths that only large models take.
         patch.setattr(optimise, "_LARGE", 0)
-        patch.setattr(prepared, "_VECTORISED_FROM", 0)
+        patch.setattr(precomputed, "_VECTORISED_FROM", 0)
         answers += [florian.Planner(model, precompute=quick).plan(state).plans for quick in (True, False)]
     assert len({tuple((p.status, p.cost, p.time) for p in plans.values()) for plans in answers}) == 1
 

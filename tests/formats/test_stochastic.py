@@ -1,4 +1,7 @@
-"""Open-PSA's stochastic layer and event trees. The values are SCRAM 0.16.2's, and are asked of it again if it is here."""
+"""Open-PSA's stochastic layer and event trees.
+
+The values are SCRAM 0.16.2's, and are asked of it again if it is here.
+"""
 
 import shutil
 

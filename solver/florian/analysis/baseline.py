@@ -1,7 +1,8 @@
 """Plans from the textbook baselines, to measure the real back ends against."""
 
-from florian.analysis.plan_types import Plan
+from florian.analysis.plans.results import Plan
 from florian.analysis.pricing import PriceList, charged, missing_prices
+from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import FIRST_LEAF
 from florian.engines.baselines import BASELINES
@@ -9,6 +10,7 @@ from florian.engines.task import Status
 from florian.model.errors import InputError, VerificationError
 from florian.model.limits import Budget
 from florian.model.prices import ACTIONS, from_units
+from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State, Value
 from florian.model.system import Model
 
@@ -19,6 +21,9 @@ class Baseline:
     def __init__(self, model: Model, solver: str) -> None:
         if model.measures:
             raise InputError(f"the solver '{solver}' cannot serve measures", model.where)
+        model = with_default_top(model)
+        self._as_given, self._whole_composites = model, bought_whole(model)
+        model = for_purchases(model, self._whole_composites)
         self._model, self._solve = model, BASELINES[solver]
         self._compiled = compile_model(model)
         self._prices = PriceList(model, self._compiled.primes, ACTIONS)
@@ -26,8 +31,11 @@ class Baseline:
 
     def plan(self, state: State, kind: str, budget: Budget) -> Plan:
         compiled = self._compiled
-        values = state.values_of(compiled.primes)
-        others = [Value.ACTIVE] * len(values) if compiled.value(values) is Value.PASSIVE else values
+        values = state_for_purchases(self._as_given, state, self._whole_composites).values_of(compiled.primes)
+        prevent = compiled.value(values) is Value.PASSIVE
+        if prevent and not compiled.monotone:
+            raise InputError("a baseline is one call of a solver, which cannot prevent a top with negation")
+        others = [Value.ACTIVE] * len(values) if prevent else values
         circuit = self._whole if compiled.monotone else compiled.reaching(Value.PASSIVE, others)
         given, weights = {}, {}
         for leaf in circuit.leaves:

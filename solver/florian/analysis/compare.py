@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from florian.analysis.baseline import Baseline
-from florian.analysis.planner import plan
+from florian.analysis.plans.planner import plan
 from florian.analysis.result import Result, one_of
 from florian.engines.baselines import BASELINES
 from florian.engines.optimise import OPTIMISERS

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from florian.analysis.indicators import point_family
 from florian.analysis.pricing import UNPRICED, PriceList, missing_prices, price_of, sum_known
 from florian.analysis.result import Result, at_least, logic_notices
+from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit
 from florian.engines import counting
@@ -21,6 +22,7 @@ from florian.model.errors import LimitError, VerificationError
 from florian.model.events import CONJUNCTIONS, Op
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.prices import KINDS
+from florian.model.purchases import bought_whole, for_purchases
 from florian.model.system import Model
 
 
@@ -120,10 +122,12 @@ def _deciding_gates(model: Model, compiled: Compiled, sign: int, budget: Budget)
 def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> Covered:
     """How each uncontrollable prime is covered, the residual risk, and the gates that trigger or parry the top."""
     at_least(limit, 0, "the limit")
-    budget, compiled = as_budget(time_limit), compile_model(model, every_gate=True)
+    budget, model = as_budget(time_limit), with_default_top(model)
+    model = for_purchases(model, bought_whole(model))
+    compiled = compile_model(model, every_gate=True)
     natural = [leaf for leaf in compiled.leaves if not model.primes[compiled.name(leaf)].controllable]
     controllable = set(compiled.leaves).difference(natural)
-    notices = logic_notices(compiled, budget) + (UNPRICED,) * (bool(natural) and not model.priced)
+    notices = logic_notices(model, compiled, budget) + (UNPRICED,) * (bool(natural) and not model.priced)
     rows: list[Coverage] = []
     triggering = parrying = weak = residual = stopped = None
     points: list[tuple[int, ...]] = []
@@ -134,7 +138,7 @@ def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> C
         points = list(islice(ranked(family, dict.fromkeys(natural, 1), budget), limit))
         within, siblings = counting.containing(family), _siblings(model)
         bare = counting.containing(family, lambda leaf: int(leaf not in controllable))
-        for done, prime in enumerate(natural):
+        for prime in natural:
             budget.check()
             name, count = compiled.name(prime), within.get(prime, 0)
             budget.progress(f"covering {name}")
@@ -143,9 +147,7 @@ def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> C
             shares = {
                 compiled.name(x): shared[x] / count for x in sorted(shared, key=lambda x: -shared[x]) if shared[x]
             }
-            cover = _cheapest_cover(
-                model, compiled, family, prime, controllable, budget.share(1 / (len(natural) - done))
-            )
+            cover = _cheapest_cover(model, compiled, family, prime, controllable, budget)
             if cover.status not in (Status.OPTIMAL, Status.INFEASIBLE):
                 stopped = "the time limit was reached before every cover was proved cheapest"
             local = tuple(dict.fromkeys(siblings.get(name, ())))

@@ -7,15 +7,16 @@ from typing import Any
 from florian.analysis.cover import covered
 from florian.analysis.indicators import indicators
 from florian.analysis.levels import defence
-from florian.analysis.overview import StatePage, StateReader, Summary, check, state_page
-from florian.analysis.plan_types import PlanOptions, Plans
-from florian.analysis.planner import plan
+from florian.analysis.overview import StatePage, Summary, check, state_page
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.planner import plan
+from florian.analysis.plans.results import Plans
 from florian.analysis.points import strong_points, weak_points
-from florian.analysis.probability import probability
 from florian.analysis.result import Result
-from florian.analysis.sequences import sequences
+from florian.analysis.risk.probability import probability
+from florian.analysis.risk.sequences import sequences
+from florian.analysis.top import with_default_top
 from florian.model.errors import InputError, LimitError
-from florian.model.events import Gate, Op
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
 from florian.model.system import Model
@@ -35,24 +36,12 @@ class Dossier(Result):
     """By name: an answer, or why there is none."""
 
 
-def _any_accident(model: Model) -> Model:
-    """The model with this top: any sequence but those that happen when nothing fails."""
-    names = [sequence.name for sequence in model.sequences]
-    at_rest = StateReader(model.with_top(*names)).values(State())
-    accidents = [name for name in names if at_rest[name] is Value.PASSIVE] or names
-    gate = Gate("any accident sequence", Op.OR, tuple(accidents))
-    if gate.name in model.gates or gate.name in model.primes:
-        return model.with_top(*accidents)
-    return replace(model, gates={**model.gates, gate.name: gate}, chosen_top=gate.name)
-
-
 def dossier(
     model: Model, state: State | str | None = None, *, time_limit: TimeLimit = DEFAULT_SECONDS, **options: Any
 ) -> Dossier:
     """Run every analysis within one time limit. With no top chosen, that of an event tree is any accident."""
     budget, asked = as_budget(time_limit), PlanOptions(**options)
-    if model.chosen_top is None and model.sequences and len(model.roots) > 1:
-        model = _any_accident(model)
+    model = with_default_top(model)
     now = model.state(state)
     given = None if state is None else now
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget.share(0.2))

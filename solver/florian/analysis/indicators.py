@@ -6,6 +6,7 @@ from typing import NamedTuple
 from florian.analysis.point_search import POINT_SOLVERS, whole_family
 from florian.analysis.points import point_question
 from florian.analysis.result import Result, logic_notices, one_of
+from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.engines import counting
 from florian.engines.graph import Graph
@@ -44,15 +45,16 @@ def indicators(
     model: Model, state: State | str | None = None, *, solver: str = "auto", time_limit: TimeLimit = None
 ) -> Indicators:
     """Each prime's triggering power (its share of the strong points) and parrying power (of the weak points)."""
-    budget, compiled = as_budget(time_limit), compile_model(model)
+    budget, model = as_budget(time_limit), with_default_top(model)
+    compiled = compile_model(model)
     checked = None if state is None else model.state(state)
     totals: dict[str, int] = {}
     counts: dict[str, dict[int, int]] = {}
     orders: dict[str, dict[int, int]] = {"weak": {}, "strong": {}}
     stopped = None
-    for kind, share in (("weak", 0.6), ("strong", 1.0)):
+    for kind in ("weak", "strong"):
         try:
-            family = point_family(compiled, kind, checked, solver, budget.share(share))
+            family = point_family(compiled, kind, checked, solver, budget)
         except LimitError as error:
             stopped = f"{error}, so the {'points' if stopped else kind + ' points'} are not counted"
             continue
@@ -71,6 +73,6 @@ def indicators(
         weak=totals.get("weak"),
         strong=totals.get("strong"),
         primes=tuple(rows),
-        notices=logic_notices(compiled, budget),
+        notices=logic_notices(model, compiled, budget),
         stopped=stopped,
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from florian.analysis.plan_types import Plan
-from florian.analysis.planner import plan
+from florian.analysis.plans.planner import plan
+from florian.analysis.plans.results import Plan
 from florian.analysis.points import PointStream
 from florian.analysis.pricing import price_of, sum_known
 from florian.analysis.result import Result, at_least

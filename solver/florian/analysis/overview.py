@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from florian.analysis.result import Result, constant_value, logic_notices
+from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import cone, normalised
 from florian.circuit.loops import Loop
@@ -78,15 +79,15 @@ class StatePage(Result):
 class StateReader:
     """Compiles a model once, and gives the state page of one state after another."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, time_limit: TimeLimit = None) -> None:
+        self._model = model = with_default_top(model)
         self._compiled = compile_model(model, every_gate=True)
-        self._notices = logic_notices(self._compiled, as_budget(None))
+        self._notices = logic_notices(model, self._compiled, as_budget(time_limit))
 
     def values(self, state: State) -> dict[str, Value]:
         """The value of every event under the top."""
         compiled, members = self._compiled, tuple(Value)
-        value = evaluate(compiled.gates, state.values_of(compiled.primes))
+        value = evaluate(compiled.gates, self._model.state(state).values_of(compiled.primes))
         return {name: members[value[literal]] for name, literal in compiled.literals.items()}
 
     def page(self, state: State | str | None = None, time_limit: TimeLimit = None) -> StatePage:
@@ -109,4 +110,5 @@ class StateReader:
 
 def state_page(model: Model, state: State | str | None = None, *, time_limit: TimeLimit = None) -> StatePage:
     """The value of the top and of every event under it, and the primes whose change alone would change the top."""
-    return StateReader(model).page(state, time_limit)
+    budget = as_budget(time_limit)
+    return StateReader(model, budget).page(state, budget)

@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from florian.analysis.planner import Planner
+from florian.analysis.plans.planner import Planner
 from florian.analysis.scenarios import Batch, Case, NamedState
 from florian.model.errors import FlorianError, InputError
 from florian.model.limits import Budget

@@ -1,9 +1,9 @@
 """Picks the engine for a question about minimal sets, and falls back on another when a diagram does not fit."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
-from florian.circuit.core import Circuit
+from florian.circuit.core import FALSE, TRUE, Builder, Circuit
 from florian.engines import counting, diagram, expand, listing, ranking, sat
 from florian.engines.cnf import satisfy
 from florian.engines.graph import Graph
@@ -29,6 +29,16 @@ def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Graph:
             return sat.minimal_sets(circuit, budget.or_within(_LISTING_SECONDS))
         except LimitError:
             raise error from None
+
+
+def blocking_circuit(threat: Circuit, fixed: Container[int], budget: Budget) -> Circuit:
+    """Monotone, and true when holding its true leaves false keeps the threat false, whatever the other leaves are."""
+    family = whole_family(threat, "auto", budget)
+    builder = Builder(max(threat.leaves, default=TRUE))
+    met = family.start_values(TRUE, FALSE, lambda leaf: FALSE if leaf in fixed else leaf)
+    for item, high, low in family.rows():
+        met.append(builder.all([builder.any([met[item], met[high]]), met[low]]))
+    return builder.finish(met[family.root])
 
 
 class Search:
@@ -58,7 +68,7 @@ class Search:
     def prepare(self) -> None:
         """Build the family of sets, unless the SAT engine is to stream them."""
         circuit, asks_few = self._circuit, self._limit is not None or self._max_order is not None
-        budget = self._budget.share(0.4) if self._automatic else self._budget
+        budget = self._budget
         try:
             if self.solver == "expand":
                 self._family = expand.minimal_sets(circuit, budget, self._trace)
@@ -69,6 +79,7 @@ class Search:
                 self.total = self._family.counts()[self._family.root]
         except LimitError as error:
             self._failure = error
+            self._budget = budget.with_overtime()
 
     def batches(self, weights: Mapping[int, int] | None = None) -> Iterator[list[tuple[int, ...]]]:
         """The sets that the question asks for, smallest or lightest first. A limit that is hit sets `stopped`."""

@@ -1,6 +1,5 @@
 """Weak points (minimal cut sets) and strong points (minimal path sets), through one dual code path."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -11,6 +10,7 @@ from florian.analysis.point_search import POINT_SOLVERS, Search
 from florian.analysis.pricing import UNPRICED, PriceList, charged, missing_prices, price_of, sum_known
 from florian.analysis.result import Result, at_least, logic_notices, one_of
 from florian.analysis.spelling import each_sorted, speller
+from florian.analysis.top import with_default_top
 from florian.analysis.trace import Step, Tracer
 from florian.circuit.compiled import Compiled, compile_model
 from florian.engines.chance import log_weights
@@ -18,6 +18,9 @@ from florian.engines.greedy import irreducible
 from florian.model.errors import InputError, VerificationError, listing
 from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.limits import TimeLimit, as_budget
+from florian.model.prices import KINDS
+from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
+from florian.model.rounding import product
 from florian.model.state import State, Value
 from florian.model.system import Model
 
@@ -78,14 +81,20 @@ class PointStream:
         at_least(limit, 0, "the limit")
         if trace and solver != "expand":
             raise InputError("only the solver 'expand' has steps to trace; add --solver expand")
-        self.model, self.kind, self.by = model, one_of(kind, ("weak", "strong"), "the kind"), one_of(by, RANKINGS, "by")
+        self.kind, self.by = one_of(kind, ("weak", "strong"), "the kind"), one_of(by, RANKINGS, "by")
+        model = with_default_top(model)
         self._state = None if state is None else model.state(state)
+        if by in KINDS:
+            whole = bought_whole(model, self._state)
+            self._state = None if self._state is None else state_for_purchases(model, self._state, whole)
+            model = for_purchases(model, whole)
+        self.model = model
         self._budget = as_budget(time_limit)
         self._compiled = compile_model(model)
         question = point_question(self._compiled, kind, self._state)
         self._tracer = Tracer(self._compiled, *question) if trace else None
         self._circuit = self._tracer.circuit if self._tracer else self._compiled.reaching(*question)
-        self._notices = list(logic_notices(self._compiled, self._budget))
+        self._notices = list(logic_notices(model, self._compiled, self._budget))
         self._values: dict[str, Any] = {}
         self._weights = self._rank(one_of(action, ("parry", "renovation"), "the action"), mission_time)
         solver = one_of(solver, POINT_SOLVERS, "the solver for points")
@@ -122,7 +131,7 @@ class PointStream:
     def value(self, point: Point) -> Decimal | float | None:
         """A point's cost, time or probability, whichever the points are ranked by."""
         values = [self._values[name] for name in point] if self._values else []
-        return math.prod(values, start=1.0) if self.by == "probability" else sum_known(values)
+        return product(values) if self.by == "probability" else sum_known(values)
 
     def _leaves(self) -> Iterator[Any]:
         """Batches of one order each, with every point sorted."""

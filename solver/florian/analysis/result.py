@@ -64,10 +64,12 @@ def constant_value(compiled: Compiled, budget: Budget) -> bool | None:
         return None
 
 
-def logic_notices(compiled: Compiled, budget: Budget) -> tuple[str, ...]:
-    """What a reader of any answer should know about the top's logic."""
+def logic_notices(model: Model, compiled: Compiled, budget: Budget) -> tuple[str, ...]:
+    """What a reader of any answer should know about the top and its logic."""
+    notices = [model.top_remark] if model.top_remark else []
     constant = constant_value(compiled, budget)
-    notices = (
-        () if constant is None else (f"the top is {'always' if constant else 'never'} active, whatever the state",)
-    )
-    return notices if compiled.monotone else (*notices, NOT_MONOTONE)
+    if constant is not None:
+        notices.append(f"the top is {'always' if constant else 'never'} active, whichever primes happen")
+    if not compiled.monotone:
+        notices.append(NOT_MONOTONE)
+    return tuple(notices)

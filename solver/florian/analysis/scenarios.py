@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from florian.analysis.plan_types import PlanOptions, Plans
-from florian.analysis.planner import Planner
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.planner import Planner
+from florian.analysis.plans.results import Plans
 from florian.analysis.result import Result, at_least
 from florian.model.errors import InputError
 from florian.model.limits import Budget, TimeLimit, as_budget

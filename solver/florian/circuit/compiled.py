@@ -74,10 +74,15 @@ class Compiled:
         return Value(evaluate(self.gates, values)[self.root])
 
 
-def compile_model(model: Model, tops: Iterable[str] | None = None, every_gate: bool = False) -> Compiled:
-    """Resolve loops and house events under the tops. Gates inside a mixed loop get literals only with `every_gate`."""
+def compile_model(
+    model: Model, tops: Iterable[str] | None = None, every_gate: bool = False, also: Iterable[str] = ()
+) -> Compiled:
+    """Resolve loops and house events under the tops. Gates inside a mixed loop get literals only with `every_gate`.
+
+    The primes in `also` get leaves even if no top reaches them.
+    """
     tops = [model.top] if tops is None else list(tops)
-    found = components(tops, model.inputs)
+    found = components([*tops, *also], model.inputs)
     reached = {component[0] for component in found}
     primes = tuple(name for name in model.primes if name in reached)
     literals = {name: leaf for leaf, name in enumerate(primes, FIRST_LEAF)}

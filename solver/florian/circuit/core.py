@@ -180,3 +180,9 @@ def normalised(circuit: Circuit) -> Circuit:
             made[node] = builder.vote(k, kept)
         made[-node] = -made[node]
     return builder.finish(made.get(circuit.root, circuit.root))
+
+
+def dual(circuit: Circuit) -> Circuit:
+    """True for the sets of leaves that meet every true set of a monotone circuit."""
+    flipped = substituted(circuit, {leaf: -leaf for leaf in circuit.leaves})
+    return normalised(Circuit(flipped.gates, -flipped.root))

@@ -5,7 +5,7 @@ likely nodes are cut in the safe direction. Wider rounds give tighter bounds, an
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction
 
-from florian.circuit.core import TRUE, Builder, Circuit
+from florian.circuit.core import TRUE, Builder, Circuit, Vote
 from florian.circuit.modules import split
 from florian.circuit.orders import candidate_orders
 from florian.circuit.simplify import simplify
@@ -41,24 +41,28 @@ class Interval(NamedTuple):
     exact: bool = False
 
 
-def _at_a_glance(circuit: Circuit, probability: Mapping[int, float]) -> Interval:
-    """Bounds from one pass, with no diagram. Gates of a monotone circuit are never negatively correlated (Harris)."""
+def at_a_glance(gates: Mapping[int, Vote], roots: Iterable[int], probability: Mapping[int, float]) -> list[Interval]:
+    """Bounds from one pass, with no diagram.
+
+    Gates with no negation under them are never negatively correlated (Harris).
+    """
     known: dict[int, tuple[float, float]] = {}
+    monotone = set(probability)
 
     def settle(node: int, lower: float, upper: float) -> None:
         known[node] = (lower, upper)
         known[-node] = (max(0.0, 1 - upper - _ROUNDING), min(1.0, 1 - lower + _ROUNDING))
 
-    settle(TRUE, 1.0, 1.0)
-    for leaf in circuit.leaves:
-        settle(leaf, probability[leaf], probability[leaf])
-    for node, (k, inputs) in circuit.gates.items():
+    for leaf, p in ((TRUE, 1.0), *probability.items()):
+        settle(leaf, p, p)
+    for node, (k, inputs) in gates.items():
         lows, highs = map(sorted, zip(*(known[x] for x in inputs), strict=True))
-        primes = [probability[x] for x in inputs if k == len(inputs) and x > 0 and x not in circuit.gates]
+        primes = [probability[x] for x in inputs if k == len(inputs) and x in probability]
         upper = min(math.prod(primes), math.fsum(highs[: len(highs) - k + 1]))
-        settle(node, math.prod(lows[-k:]) if circuit.monotone or k == 1 else 0.0, upper)
-    lower, upper = known[circuit.root]
-    return Interval(lower * (1 - _ROUNDING), min(1.0, upper * (1 + _ROUNDING)))
+        if monotone.issuperset(inputs):
+            monotone.add(node)
+        settle(node, math.prod(lows[-k:]) if node in monotone or k == 1 else 0.0, upper)
+    return [Interval(known[x][0] * (1 - _ROUNDING), min(1.0, known[x][1] * (1 + _ROUNDING))) for x in roots]
 
 
 def _from_likeliest_sets(circuit: Circuit, probability: Mapping[int, float], budget: Budget) -> float:
@@ -170,7 +174,7 @@ class _Round:
 
 def tightening(circuit: Circuit, probability: Mapping[int, float], budget: Budget) -> Iterator[Interval]:
     """Ever tighter bounds, until they meet or the time or the memory runs out."""
-    best = _at_a_glance(circuit, probability)
+    (best,) = at_a_glance(circuit.gates, [circuit.root], {leaf: probability[leaf] for leaf in circuit.leaves})
     yield best
     try:
         budget.check()

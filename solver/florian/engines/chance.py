@@ -14,6 +14,7 @@ from florian.engines.graph import FIRST, ZERO, Block, Graph
 from florian.engines.ranking import ranked
 from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
+from florian.model.rounding import ALMOST_ONE, ALMOST_ZERO, TINY
 
 _BYTES_PER_PAIR = 250
 _LOG_SCALE = 2**40
@@ -28,6 +29,27 @@ def chances(graph: Graph, probability: Mapping[int, float]) -> tuple[list[float]
         true.append(p * true[high] + q * true[low])
         false.append(p * false[high] + q * false[low])
     return true, false
+
+
+def probability_of(graph: Graph, probability: Mapping[int, float]) -> float:
+    """The root's probability. It is 0 only if the root cannot be true, and 1 only if it cannot be false."""
+    true, false = (column[graph.root] for column in chances(graph, probability))
+    if true and false:
+        return true if true < 0.5 else min(1 - false, ALMOST_ONE)
+    can_be_true, can_be_false = _possibilities(graph, probability)
+    if true:
+        return ALMOST_ONE if can_be_false else 1.0
+    return ALMOST_ZERO if can_be_true else 0.0
+
+
+def _possibilities(graph: Graph, probability: Mapping[int, float]) -> tuple[bool, bool]:
+    """Whether the root can be true, and whether it can be false. Unlike a product, this cannot underflow."""
+    true = graph.start_values(False, True, lambda leaf: probability[leaf] > 0)
+    false = graph.start_values(True, False, lambda leaf: probability[leaf] < 1)
+    for item, high, low in graph.rows():
+        true.append((true[item] and true[high]) or (false[item] and true[low]))
+        false.append((true[item] and false[high]) or (false[item] and false[low]))
+    return true[graph.root], false[graph.root]
 
 
 class Influence(NamedTuple):
@@ -103,7 +125,8 @@ def log_weights(probability: Mapping[int, float]) -> dict[int, int]:
 
 
 def rare_event_sum(family: Graph, probability: Mapping[int, float]) -> float:
-    return float(family.sums(probability.__getitem__)[family.root])
+    total = float(family.sums(probability.__getitem__)[family.root])
+    return total or (ALMOST_ZERO if family.sums(lambda leaf: int(probability[leaf] > 0))[family.root] else 0.0)
 
 
 def min_cut_bound(family: Graph, probability: Mapping[int, float], budget: Budget) -> float:
@@ -112,10 +135,12 @@ def min_cut_bound(family: Graph, probability: Mapping[int, float], budget: Budge
     likely = list(islice(takewhile(lambda chance: chance > 0.5, chances), 60))
     if len(likely) == 60 or 1.0 in likely:
         return 1.0
+    if not likely and (first := rare_event_sum(family, probability)) < TINY:
+        return first
     logarithm = math.fsum(math.log1p(-chance) for chance in likely)
     for power in range(1, 60):
         budget.check()
-        every = rare_event_sum(family, {leaf: p**power for leaf, p in probability.items()})
+        every = family.sums({leaf: p**power for leaf, p in probability.items()}.__getitem__)[family.root]
         term = (every - math.fsum(chance**power for chance in likely)) / power
         logarithm -= term
         if term <= -logarithm * 1e-17:

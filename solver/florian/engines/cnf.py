@@ -57,6 +57,10 @@ class Cnf:
                         self.clauses.append([-need, later[j - 1]])
                 needs = later
 
+    def new_variable(self) -> int:
+        self.top += 1
+        return self.top
+
     def chosen(self, model: Sequence[int]) -> list[int]:
         """The leaves that a model makes true."""
         return [leaf for leaf, literal in zip(self.leaves, model, strict=False) if literal > 0]
@@ -72,6 +76,8 @@ def try_sat(solver: Any, assumptions: Sequence[int], conflicts: int = -1) -> boo
     solver.conf_budget(conflicts)
     solver.prop_budget(_SLICE)
     answer: bool | None = solver.solve_limited(assumptions=assumptions, expect_interrupt=True)
+    solver.conf_budget(-1)  # RC2 takes an undecided call for a proof, so none of its own may meet a budget.
+    solver.prop_budget(-1)
     return answer
 
 

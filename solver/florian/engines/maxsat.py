@@ -10,11 +10,13 @@ from pysat.formula import WCNF
 from florian.engines.cnf import SAT_SOLVER, Cnf, try_sat
 from florian.engines.greedy import irreducible
 from florian.engines.task import Answer, Status, Task
-from florian.model.errors import LimitError, SizeLimitError
+from florian.model.errors import FlorianError, LimitError, SizeLimitError
 from florian.model.limits import Budget
 
 _SHRINK_CONFLICTS = 1000
 _STRATUM_RATIO = 2
+_INTERNALS = ("_call_oracle", "get_core", "minimize_core", "process_core", "oracle", "sels", "sels_set", "sums", "wght")
+"""What this module takes from RC2 beyond its documented interface."""
 
 
 class Rc2(RC2):  # type: ignore[misc]
@@ -33,6 +35,8 @@ class Rc2(RC2):  # type: ignore[misc]
         self._cnf, self._budget, self._effort = cnf, budget, effort
         self.met: deque[list[int]] = deque(maxlen=3)
         super().__init__(formula, solver=SAT_SOLVER, exhaust=True, minz=True)
+        if missing := [name for name in _INTERNALS if not hasattr(RC2, name) and name not in vars(self)]:
+            raise FlorianError(f"this release of python-sat lacks RC2.{missing[0]}; install python-sat 1.9")
 
     def aim(self, weights: Mapping[int, int]) -> None:
         """Keep the optimum reached so far, and minimise these weights next."""

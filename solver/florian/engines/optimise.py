@@ -15,6 +15,7 @@ _LARGE = 6000
 """Inputs in a circuit. In a smaller one, rewriting it and solving its modules apart cost more than they save."""
 _MAXSAT_EFFORT = 3_000_000
 """Propagations that RC2 may make, half a second or so, before CP-SAT takes over. It is not a time, so runs repeat."""
+_PATIENCE = 100
 
 
 def _maxsat(task: Task, budget: Budget) -> Answer:
@@ -44,7 +45,7 @@ def _either(task: Task, budget: Budget) -> Answer:
     """RC2 starts at once and settles most tasks. CP-SAT's linear relaxation settles those on which it stalls."""
     from florian.engines import maxsat
 
-    first = maxsat.solve(task, budget, _MAXSAT_EFFORT)
+    first = maxsat.solve(task, budget, _MAXSAT_EFFORT * (_PATIENCE if task.favours_maxsat else 1))
     if first.status in (Status.OPTIMAL, Status.INFEASIBLE) or budget.expired:
         return first
     from florian.engines import cpsat
@@ -86,7 +87,7 @@ def _auto(task: Task, budget: Budget) -> Answer:
         if vote := as_vote(module):
             choice = sorted(vote[1], key=weights.__getitem__)[: vote[0]] if module.root != FALSE else None
         else:
-            rest = Task(module, packing.unpack(weights, module.leaves))
+            rest = replace(task, circuit=module, objectives=packing.unpack(weights, module.leaves))
             answer = _or_greedy(_either, rest, budget)
             if proved and key == next(reversed(modules)):
                 bound = max(bound, answer.bound)

@@ -37,6 +37,11 @@ class Task:
     circuit: Circuit
     objectives: tuple[Objective, ...]
     limits: tuple[tuple[Objective, int], ...] = ()
+    favours_maxsat: bool = False
+    """A hint for `auto`: the circuit is many copies of one, whose linear relaxation is weak."""
+
+    def values(self, answer: "Answer") -> list[int]:
+        return [objective.value(answer.chosen, answer.crew_of) for objective in self.objectives]
 
     @property
     def plain(self) -> bool:

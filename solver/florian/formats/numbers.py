@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from florian.model.errors import InputError, Where
+from florian.model.rounding import as_float
 
 _SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EXPONENT = r"(?:[eE][+-]?\d{1,4})?"
@@ -51,8 +52,8 @@ class NumberReader:
 
     def probability(self, text: str, where: Where) -> float:
         if text.endswith("%"):
-            return float(self(text[:-1].strip(), "probability", where) / 100)
-        return float(self(text, "probability", where))
+            return as_float(self(text[:-1].strip(), "probability", where) / 100)
+        return as_float(self(text, "probability", where))
 
 
 def real(text: str, what: str, where: Where) -> float:
@@ -60,7 +61,7 @@ def real(text: str, what: str, where: Where) -> float:
     value = float(text) if _PLAIN["."].fullmatch(text.strip()) else math.nan
     if not math.isfinite(value):
         raise InputError(f"{what} '{text}' is not a number", where)
-    return value
+    return as_float(Decimal(text)) if value in (0, 1) else value
 
 
 def whole(text: str, what: str, where: Where) -> int:

@@ -108,6 +108,12 @@ class Prime(NamedTuple):
     probability: Expression | None = None
     kind: str = "basic"
     where: Where = NOWHERE
+    initiator: bool = False
+    """An initiator is uncontrollable until it is given a price."""
+
+    def priced(self, prices: Prices) -> "Prime":
+        released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES
+        return self._replace(prices=prices, controllable=self.controllable or released)
 
 
 class House(NamedTuple):

@@ -15,13 +15,21 @@ MAX_EXPRESSION_NESTING = 100
 DEFAULT_MEMORY_MB = 1000
 
 
+_CHECK_SECONDS = 0.25
+
+
 @dataclass(frozen=True)
 class Budget:
-    """One wall-clock deadline and one memory limit for diagrams, shared by every step of a run."""
+    """One wall-clock deadline and one memory limit, shared by every step of a run.
+
+    A step gets all the time that is left, so a limit only ever cuts work short. A step that is cut short may use the
+    overtime for a lesser answer, such as bounds.
+    """
 
     deadline: float = math.inf
     memory_mb: int = DEFAULT_MEMORY_MB
     on_progress: Callable[[str], None] | None = field(default=None, compare=False)
+    overtime: float = 0.0
 
     @classmethod
     def of(
@@ -35,7 +43,9 @@ class Budget:
             raise InputError(f"the time limit must be zero or more seconds, not {seconds}")
         if memory_mb < 1:
             raise InputError(f"the memory limit must be at least 1 MB, not {memory_mb}")
-        return cls(math.inf if seconds is None else time.monotonic() + seconds, memory_mb, on_progress)
+        if seconds is None or seconds == math.inf:
+            return cls(math.inf, memory_mb, on_progress)
+        return cls(time.monotonic() + seconds, memory_mb, on_progress, max(min(0.4, seconds / 2), seconds / 20))
 
     @property
     def remaining(self) -> float:
@@ -50,7 +60,7 @@ class Budget:
             raise TimeLimitError("the time limit was reached")
 
     def share(self, fraction: float) -> "Budget":
-        """A budget for one step, which leaves the rest of the time to the steps after it."""
+        """A part of the time that is left, for one of several steps that could each go on for ever."""
         return self.within(self.remaining * fraction)
 
     def or_within(self, seconds: float) -> "Budget":
@@ -58,7 +68,16 @@ class Budget:
         return self.within(seconds) if self.deadline == math.inf else self
 
     def within(self, seconds: float) -> "Budget":
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        end = time.monotonic() + seconds
+        return self if self.deadline <= end else replace(self, deadline=end, overtime=0.0)
+
+    def with_overtime(self) -> "Budget":
+        """For a lesser answer: this budget, and its overtime too once the deadline has passed."""
+        return replace(self, deadline=self.deadline + self.overtime, overtime=0.0) if self.expired else self
+
+    def for_a_check(self) -> "Budget":
+        """An answer that was found in time must still be checked, so this budget always has a moment left."""
+        return replace(self, deadline=max(self.deadline, time.monotonic() + _CHECK_SECONDS))
 
     def progress(self, message: str) -> None:
         if self.on_progress:

@@ -23,6 +23,7 @@ class State(Mapping[str, Value]):
 
     def __init__(self, active: Iterable[str] = (), free: Iterable[str] = (), passive: Iterable[str] = ()) -> None:
         self._values: dict[str, Value] = {}
+        self._implied: Mapping[str, Value] = {}
         for names, value in ((active, Value.ACTIVE), (free, Value.FREE), (passive, Value.PASSIVE)):
             for name in [names] if isinstance(names, str) else names:
                 if self._values.setdefault(name, value) is not value:
@@ -50,15 +51,22 @@ class State(Mapping[str, Value]):
         return f"State(active={self.having(Value.ACTIVE)}, free={self.having(Value.FREE)})"
 
     def value(self, name: str) -> Value:
-        return self._values.get(name, Value.PASSIVE)
+        return self._implied.get(name, self._values.get(name, Value.PASSIVE))
 
     def values_of(self, names: Iterable[str]) -> list[Value]:
-        get, passive = self._values.get, Value.PASSIVE
+        get = {**self._values, **self._implied}.get if self._implied else self._values.get
+        passive = Value.PASSIVE
         return [get(name, passive) for name in names]
 
     def having(self, value: Value) -> list[str]:
         """The primes that the state names with this value."""
         return [name for name, held in self._values.items() if held is value]
+
+    def implying(self, values: Mapping[str, Value]) -> "State":
+        """The same state, in which some primes have a value that follows from those named."""
+        state = State.of(self._values)
+        state._implied = values
+        return state
 
     def updated(self, changes: Mapping[str, Value]) -> "State":
         return State.of({**self._values, **changes})

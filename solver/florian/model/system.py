@@ -1,9 +1,11 @@
 """The risk system: everything that a model file says, checked and immutable."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
+from florian.model.composites import Composite, find_composites, implied, parts_with_probabilities
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
 from florian.model.events import Gate, House, Initial, Op, Prime, parse_initial
@@ -33,6 +35,10 @@ class Model:
     sequences: tuple[EventSequence, ...] = ()
     files: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    composite_data: Mapping[str, Prime] = field(default_factory=dict)
+    """The prices and the like that were given to common-cause members and to headings."""
+    top_remark: str = ""
+    """How the top was chosen, if not by the user."""
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': {len(self.gates)} gates, {len(self.primes)} primes>"
@@ -46,8 +52,23 @@ class Model:
         return gate.inputs if gate else ()
 
     def label(self, name: str) -> str:
-        event = self.gates.get(name) or self.primes.get(name) or self.houses.get(name) or self.measures.get(name)
-        return event.label if event else ""
+        event = self.composite_data.get(name) or self.gates.get(name) or self.primes.get(name)
+        other = event or self.houses.get(name) or self.measures.get(name)
+        return other.label if other else ""
+
+    @cached_property
+    def composites(self) -> Mapping[str, Composite]:
+        """The common-cause members and the headings that stand for several primes."""
+        return find_composites(self.gates, self.primes)
+
+    def parts(self, name: str) -> tuple[str, ...]:
+        """The primes that a name stands for."""
+        return self.composites[name].parts if name in self.composites else (name,)
+
+    @cached_property
+    def nameable(self) -> Collection[str]:
+        """The names that `prime` knows."""
+        return {**self.primes, **self.composites} if self.composites else self.primes
 
     def under(self, tops: Iterable[str]) -> list[str]:
         """The tops and every event below them, inputs first."""
@@ -105,11 +126,12 @@ class Model:
                 raise InputError(f"there is no gate or sequence '{name}'{hint}", where if where.file else self.where)
         tops = list(dict.fromkeys(tops))
         if len(tops) == 1:
-            return replace(self, chosen_top=tops[0])
+            return replace(self, chosen_top=tops[0], top_remark="")
         name = " or ".join(names)
         while name in self.gates or name in self.primes or name in self.houses:
             name += "'"
-        return replace(self, gates={**self.gates, name: Gate(name, Op.OR, tuple(tops))}, chosen_top=name)
+        gates = {**self.gates, name: Gate(name, Op.OR, tuple(tops))}
+        return replace(self, gates=gates, chosen_top=name, top_remark="")
 
     def with_initial(self, conditions: Mapping[str, str] | None = None, loops: str | None = None) -> "Model":
         """Set the initial conditions of gates, and the one for loops that have none."""
@@ -130,22 +152,26 @@ class Model:
 
     def with_prices(self, prices: Mapping[str, Mapping[str, Number]]) -> "Model":
         """Replace some prices, as in `{"pump": {"cost": 5, "parry_time": "1.5"}}`."""
-        changed = {name: self.prime(name).prices.updated(given) for name, given in prices.items()}
-        return self.with_primes(self.primes[name]._replace(prices=new) for name, new in changed.items())
+        primes = map(self.prime, prices)
+        return self.with_primes(prime.priced(prime.prices.updated(prices[prime.name])) for prime in primes)
 
     def with_probabilities(self, probabilities: Mapping[str, float]) -> "Model":
         return self.with_primes(self.prime(name)._replace(probability=float(p)) for name, p in probabilities.items())
 
     def with_uncontrollable(self, names: Iterable[str]) -> "Model":
-        return self.with_primes(self.prime(name)._replace(controllable=False) for name in names)
+        return self.with_primes(self.prime(name)._replace(controllable=False, initiator=False) for name in names)
 
     def with_primes(self, primes: Iterable[Prime]) -> "Model":
-        return replace(self, primes={**self.primes, **{prime.name: prime for prime in primes}})
+        changed = {prime.name: prime for prime in primes}
+        whole = {name: changed.pop(name) for name in self.composites if name in changed}
+        changed = parts_with_probabilities(whole.values(), self.composites, self.primes) | changed
+        data = {name: prime._replace(probability=None) for name, prime in whole.items()}
+        return replace(self, primes={**self.primes, **changed}, composite_data={**self.composite_data, **data})
 
     def with_measures(self, measures: Iterable[Measure]) -> "Model":
         added = {measure.name: measure.checked() for measure in measures}
         for measure in added.values():
-            if measure.name in self.primes:
+            if measure.name in self.nameable:
                 raise InputError(f"measure '{measure.name}' has the name of a prime; rename it", measure.where)
             if not measure.primes:
                 raise InputError(f"measure '{measure.name}' passivates no prime", measure.where)
@@ -161,15 +187,18 @@ class Model:
         return replace(self, files=tuple(dict.fromkeys((*self.files, file))))
 
     def prime(self, name: str, where: Where = NOWHERE) -> Prime:
-        """The prime of this name, or an error that says what the name is instead."""
+        """The prime or the composite of this name, or an error that says what the name is instead."""
         if name in self.primes:
             return self.primes[name]
+        if name in self.composites:
+            first = self.primes[self.composites[name].parts[0]]
+            return self.composite_data.get(name) or Prime(name, self.label(name), kind=first.kind, where=first.where)
         where = where if where.file else self.where
         if name in self.gates:
             raise InputError(f"'{name}' is a gate, not a prime (basic event)", where)
         if name in self.houses:
             raise InputError(f"'{name}' is a house event, not a prime; switch it with --house {name}=true", where)
-        raise InputError(f"unknown prime '{name}'{suggestion(name, self.primes)}", where)
+        raise InputError(f"unknown prime '{name}'{suggestion(name, self.nameable)}", where)
 
     def state(self, state: State | str | None) -> State:
         """A state checked against the model. A text is the name of one of the model's own states."""
@@ -177,16 +206,17 @@ class Model:
             if state not in self.states:
                 known = f"it has {listing(self.states)}" if self.states else "it has none"
                 raise InputError(f"the model has no state named '{state}'; {known}", self.where)
-            return self.states[state]
+            state = self.states[state]
         state = state if isinstance(state, State) else State.of(state or {})
-        if not all(map(self.primes.__contains__, state)):
-            for name in state:
-                self.prime(name)
-        return state
+        if all(map(self.primes.__contains__, state)):
+            return state
+        for name in state:
+            self.prime(name)
+        return state.implying(implied(state, self.composites))
 
     @cached_property
     def priced(self) -> bool:
-        return any(prime.prices != NO_PRICES for prime in self.primes.values())
+        return any(prime.prices != NO_PRICES for prime in chain(self.primes.values(), self.composite_data.values()))
 
     def probabilities(self, names: Iterable[str], mission_time: float = DEFAULT_MISSION_TIME) -> list[float]:
         """The probabilities of these primes; an error that names those without one."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from florian.analysis.compare import Comparison, Run
-from florian.analysis.plan_types import Plan
+from florian.analysis.plans.results import Plan
 from florian.analysis.scenarios import Case, Scenarios
 from florian.formats.sheets import Cell
 from florian.formats.table import join_names

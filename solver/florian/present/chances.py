@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
-from florian.analysis.probability import Importance, Probability
-from florian.analysis.sequences import SequenceChance, Sequences
+from florian.analysis.risk.probability import Importance, Probability
+from florian.analysis.risk.sequences import SequenceChance, Sequences
 from florian.formats.sheets import Cell
 from florian.model.expressions import Formula
 from florian.model.state import Value

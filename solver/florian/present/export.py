@@ -6,6 +6,7 @@ from pathlib import PurePath
 from florian.analysis.result import one_of
 from florian.formats.text import PathLike, write_text
 from florian.model.errors import InputError, Where
+from florian.model.limits import TimeLimit, as_budget
 from florian.model.state import State
 from florian.model.system import Model
 
@@ -22,6 +23,17 @@ ENDINGS = {
     ".gv": "dot",
 }
 WRITABLE = tuple(dict.fromkeys(ENDINGS.values()))
+_OF_THE_TOP = ("svg", "dot", "cnf", "wcnf", "galileo")
+"""The formats that hold one top, and not a whole model."""
+
+
+def format_of(path: PathLike, format: str | None = None) -> str:
+    kind = format or ENDINGS.get(PurePath(path).suffix.lower())
+    if kind is None:
+        raise InputError(
+            f"the ending names no format; use one of {', '.join(ENDINGS)}, or --to", Where(os.fspath(path))
+        )
+    return one_of(kind, WRITABLE, "the format")
 
 
 def save(
@@ -33,30 +45,36 @@ def save(
     goal: str | None = None,
     action: str = "parry",
     objective: str = "cost",
+    time_limit: TimeLimit = None,
 ) -> list[str]:
     """Write a model, replacing the file only once all is well. Returns notices of what the format cannot hold.
 
     The state colours a picture, and sets the question of a WCNF file, as do the goal, the action and the objective.
     """
     from florian.analysis.overview import StateReader
-    from florian.analysis.plan_types import PlanOptions
+    from florian.analysis.plans.options import PlanOptions
+    from florian.analysis.top import with_default_top
     from florian.formats.save import losses, save_model
     from florian.present import dimacs, dot, tree_svg
 
-    kind = format or ENDINGS.get(PurePath(path).suffix.lower())
-    if kind is None:
-        raise InputError(
-            f"the ending names no format; use one of {', '.join(ENDINGS)}, or --to", Where(os.fspath(path))
-        )
-    if one_of(kind, WRITABLE, "the format") in ("svg", "dot"):
+    kind = format_of(path, format)
+    notices: list[str] = []
+    if kind in _OF_THE_TOP:
+        model = with_default_top(model)
+        notices += filter(None, [model.top_remark])
+    if kind in ("svg", "dot"):
         values = None if state is None else StateReader(model).values(model.state(state))
         write_text(path, tree_svg.Drawing(model, values).svg() if kind == "svg" else dot.dot_text(model, values))
-        return []
+        return notices
     if kind == "wcnf":
-        write_text(path, dimacs.wcnf_text(model, state, PlanOptions(goal=goal, action=action, objective=objective)))
-        return list(losses(model, kind))
-    unused = [f"the {kind} format takes no state, so the one given is left out"] * (state is not None)
+        options = PlanOptions(goal=goal, action=action, objective=objective)
+        write_text(path, dimacs.wcnf_text(model, state, options, as_budget(time_limit)))
+        return [*notices, *losses(model, kind)]
     if kind == "cnf":
         write_text(path, dimacs.cnf_text(model))
-        return [*losses(model, kind), *unused]
-    return save_model(model, path, kind) + unused
+        notices += losses(model, kind)
+    else:
+        notices += save_model(model, path, kind)
+    if state is not None:
+        notices.append(f"the {kind} format takes no state, so the one given is left out")
+    return notices

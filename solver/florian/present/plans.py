@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from florian.analysis.plan_types import Plan, Plans
+from florian.analysis.plans.results import Plan, Plans
 from florian.analysis.pricing import UNPRICED
 from florian.formats.sheets import Cell
 from florian.formats.table import join_names

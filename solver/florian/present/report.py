@@ -10,10 +10,11 @@ from markupsafe import Markup
 
 from florian.analysis.dossier import Dossier, dossier
 from florian.analysis.indicators import Indicators
-from florian.analysis.plan_types import PlanOptions, Plans
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.results import Plans
 from florian.analysis.points import Points
 from florian.analysis.result import Result
-from florian.analysis.sequences import Sequences
+from florian.analysis.risk.sequences import Sequences
 from florian.formats.text import PathLike, write_text
 from florian.model.state import State, Value
 from florian.model.system import Model

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from florian.analysis.overview import StateReader
-from florian.analysis.plan_types import PlanOptions
-from florian.analysis.planner import Planner
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.planner import Planner
 from florian.analysis.points import weak_points
 from florian.analysis.pricing import charged, price_of
 from florian.formats.numbers import NumberReader

@@ -11,6 +11,7 @@ from typing import Any
 from florian.model.errors import InputError, Where, suggestion
 from florian.model.expressions import Expression, Formula, formula
 from florian.model.limits import MAX_EXPRESSION_NESTING
+from florian.model.rounding import as_float
 
 VERSION = 1
 _KEY = r"""[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*'"""
@@ -110,7 +111,7 @@ class Node:
         if not isinstance(self.value, list):
             if not math.isfinite(self.number()):
                 raise self.error("must be a finite number")
-            return float(self.number())
+            return as_float(self.number())
         if not self.value or depth >= MAX_EXPRESSION_NESTING:
             raise self.error(f"must start with an operator and nest at most {MAX_EXPRESSION_NESTING} deep")
         operator, *arguments = self.each()

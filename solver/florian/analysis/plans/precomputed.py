@@ -25,7 +25,7 @@ _VECTORISED_FROM = 2500
 
 
 @dataclass(frozen=True)
-class Prepared:
+class Precomputed:
     model: Model
     compiled: Compiled
     reduced: Compiled
@@ -55,15 +55,15 @@ class Prepared:
         return Layers(self.family) if self.family and len(self.family.items) > _VECTORISED_FROM else None
 
 
-def prepare(model: Model, precompute: bool, budget: Budget) -> Prepared:
+def precompute_for(model: Model, thoroughly: bool, budget: Budget) -> Precomputed:
     compiled = compile_model(model)
-    if not (precompute and compiled.monotone and len(compiled.primes) <= _LOOK_UP_PRIMES):
-        return Prepared(model, compiled, compiled)
+    if not (thoroughly and compiled.monotone and len(compiled.primes) <= _LOOK_UP_PRIMES):
+        return Precomputed(model, compiled, compiled)
     circuit = simplify(compiled.circuit, budget)
     reduced = replace(compiled, gates=circuit.gates, root=circuit.root, literals={})
     try:
         strong = reduced.reaching(Value.PASSIVE, [Value.ACTIVE] * len(compiled.primes))
-        family = diagram.minimal_sets(strong, budget.share(0.5), _LOOK_UP_NODES)
+        family = diagram.minimal_sets(strong, budget, _LOOK_UP_NODES)
     except LimitError:
-        return Prepared(model, compiled, reduced)
-    return Prepared(model, compiled, reduced, family if len(family) <= _LOOK_UP_ROWS else None)
+        return Precomputed(model, compiled, reduced)
+    return Precomputed(model, compiled, reduced, family if len(family) <= _LOOK_UP_ROWS else None)

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from florian.analysis.probability import Chance, constants, find_chance, leaf_chances
 from florian.analysis.result import Result
+from florian.analysis.risk.conditions import Conditions, suspects
+from florian.analysis.risk.estimates import UNDERFLOW
+from florian.analysis.risk.event_chances import EventChances
 from florian.circuit.compiled import compile_model
-from florian.circuit.core import Builder, normalised
 from florian.model.errors import InputError
+from florian.model.event_tree import EventSequence
 from florian.model.expressions import DEFAULT_MISSION_TIME, Evaluator
 from florian.model.limits import TimeLimit, as_budget
+from florian.model.rounding import product
 from florian.model.state import State
 from florian.model.system import Model
 
@@ -45,24 +48,20 @@ def sequences(
     """Each sequence's probability, and that of each outcome: that any of its sequences happens."""
     if not model.sequences:
         raise InputError("the model has no event tree", model.where)
-    budget = as_budget(time_limit)
-    compiled = compile_model(model, [sequence.name for sequence in model.sequences])
-    chances = leaf_chances(model, compiled, model.state(state), mission_time)
-    builder = Builder(compiled.leaves.stop)
-    made = builder.substitute(compiled.gates, constants(chances))
-    literal = {s.name: made.get(compiled.literals[s.name], compiled.literals[s.name]) for s in model.sequences}
-    groups: dict[tuple[str, str], list[int]] = {}
+    budget, now = as_budget(time_limit), model.state(state)
+    compiled = compile_model(model, [sequence.name for sequence in model.sequences], also=suspects(model, now))
+    chances = EventChances(model, compiled, Conditions(model, compiled, now, mission_time, budget), budget)
+    groups: dict[tuple[str, str], list[EventSequence]] = {}
     for sequence in model.sequences:
-        groups.setdefault((sequence.initiator, sequence.outcome), []).append(literal[sequence.name])
-    totals = {key: builder.any(members) for key, members in groups.items()}
-    roots = list(dict.fromkeys((*literal.values(), *totals.values())))
-    found: dict[int, Chance] = {}
-    stopped = None
-    for done, root in enumerate(roots):
-        budget.progress(f"sequence {done + 1} of {len(roots)}")
-        share = budget.share(min(1.0, 3 / (len(roots) - done)))
-        found[root], limit = find_chance(normalised(builder.finish(root)), chances, share)
-        stopped = stopped or limit
+        groups.setdefault((sequence.initiator, sequence.outcome), []).append(sequence)
+    literal = {sequence.name: chances.literal(sequence.name) for sequence in model.sequences}
+    totals = {key: chances.literal(*(sequence.name for sequence in group)) for key, group in groups.items()}
+    chances.estimates.find(literal.values())
+    for key, group in groups.items():
+        chances.find_union(group, totals[key])
+    chances.estimates.bound()
+    for key, group in groups.items():
+        chances.narrow_union(group, totals[key])
     evaluate = Evaluator(model.parameters, mission_time)
     frequencies = {i.name: evaluate(i.frequency) for i in model.initiators if i.frequency is not None}
     for initiator in model.initiators:
@@ -70,8 +69,8 @@ def sequences(
             raise InputError(f"the frequency of '{initiator.name}' is negative", initiator.where)
 
     def row(name: str, initiator: str, outcome: str, root: int) -> SequenceChance:
-        value, lower, upper = found[root]
-        frequency = value * frequencies[initiator] if value is not None and initiator in frequencies else None
+        value, lower, upper = chances.of(root)
+        frequency = product([value, frequencies[initiator]]) if value is not None and initiator in frequencies else None
         return SequenceChance(name, initiator, outcome, value, value is not None, lower, upper, frequency)
 
     return Sequences(
@@ -79,5 +78,6 @@ def sequences(
         sequences=tuple(row(s.name, s.initiator, s.outcome, literal[s.name]) for s in model.sequences),
         outcomes=tuple(row(outcome, initiator, outcome, root) for (initiator, outcome), root in totals.items()),
         mission_time=mission_time,
-        stopped=stopped,
+        notices=(UNDERFLOW,) if any(chances.of(root).underflow for root in literal.values()) else (),
+        stopped=chances.estimates.stopped,
     )

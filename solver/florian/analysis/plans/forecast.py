@@ -1,0 +1,95 @@
+"""The top's probability before and after a plan: quickly, or not at all."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.risk.conditions import Conditions, constants, suspects
+from florian.circuit.compiled import Compiled, compile_model
+from florian.circuit.core import FALSE, TRUE, normalised, substituted
+from florian.engines import chance, diagram
+from florian.engines.graph import Graph
+from florian.engines.greedy import cheap_choice
+from florian.engines.prevention import Breaches
+from florian.model.errors import LimitError, SizeLimitError
+from florian.model.events import Gate, Op
+from florian.model.limits import Budget
+from florian.model.state import State, Value
+from florian.model.system import Model
+
+_NODES = 1 << 18
+_MAX_PRIMES = 20_000
+_KEPT_DIAGRAMS = 3
+
+
+class Forecast:
+    def __init__(self, model: Model, compiled: Compiled) -> None:
+        self._model, self._compiled = model, compiled
+        self._graphs: dict[frozenset[tuple[int, int]], Graph | None] = {}
+        self._under_top = compile_model(model).primes if model.composites else compiled.primes
+
+    def added_to(self, result: Plans, state: State, budget: Budget) -> Plans:
+        if any(self._model.primes[name].probability is None for name in self._under_top):
+            return result
+        try:
+            before, _ = self._given(state, (), result.options.mission_time, budget)
+            plans = {kind: self._after(plan, result, state, budget) for kind, plan in result.plans.items()}
+        except LimitError:
+            notice = "the top's probability is left out, since it is not quick to find; `probability` tries harder"
+            return replace(result, notices=(*result.notices, notice))
+        return replace(result, plans=plans, probability=before)
+
+    def _after(self, plan: Plan, result: Plans, state: State, budget: Budget) -> Plan:
+        if not plan.found:
+            return plan
+        if result.goal == "prevent":
+            return replace(plan, probability=0.0)
+        after, still_possible = self._given(state, plan.primes, result.options.mission_time, budget)
+        return replace(plan, probability=after, still_possible=still_possible)
+
+    def _given(
+        self, state: State, held: Collection[str], hours: float, budget: Budget
+    ) -> tuple[float, tuple[str, ...]]:
+        """The probability with some primes held passive, and others that could make the top active."""
+        if len(self._under_top) > _MAX_PRIMES:
+            raise SizeLimitError
+        model, compiled = self._model, self._compiled
+        if model.composites:  # What a failed member says of its causes still holds once it is repaired.
+            stopped = {name: Gate(name, Op.FALSE, ()) for name in held if name in model.gates}
+            compiled = compile_model(replace(model, gates={**model.gates, **stopped}), also=suspects(model, state))
+            held = [part for name in held if name not in stopped for part in model.parts(name)]
+        else:
+            state = state.updated(dict.fromkeys(held, Value.PASSIVE))
+        conditions = Conditions(model, compiled, state, hours, budget)
+        passive = {compiled.literals[name]: FALSE for name in held if name in compiled.literals}
+        left = substituted(compiled.circuit, passive)
+        if model.composites:
+            graph = diagram.function_graph(conditions.joint(left), budget, _NODES)
+        else:
+            graph = self._diagram(conditions, hours, budget)
+        value = conditions.conditional(chance.probability_of(graph, conditions.chances))
+        if not value:
+            return value, ()
+        left = normalised(substituted(left, constants(conditions.chances)))
+        if left.monotone:
+            point = cheap_choice(left, chance.log_weights({leaf: conditions.chances[leaf] for leaf in left.leaves}))
+        else:
+            point = Breaches(left).minimal((), budget)
+        return value, compiled.names(point or ())
+
+    def _diagram(self, conditions: Conditions, hours: float, budget: Budget) -> Graph:
+        """The diagram with only the model's own constants serves most states, so it is tried first, and kept."""
+        at_rest = Conditions(self._model, self._compiled, State(), hours, budget)
+        own = {x: value for x, value in constants(at_rest.chances).items() if conditions.chances[x] == (value == TRUE)}
+        for fixed in (own, constants(conditions.chances)):
+            key = frozenset(fixed.items())
+            if key not in self._graphs:
+                self._graphs = dict(list(self._graphs.items())[: _KEPT_DIAGRAMS - 1])
+                try:
+                    circuit = normalised(substituted(self._compiled.circuit, fixed))
+                    self._graphs[key] = diagram.function_graph(circuit, budget, _NODES)
+                except SizeLimitError:
+                    self._graphs[key] = None
+            if graph := self._graphs[key]:
+                return graph
+        raise SizeLimitError

@@ -1,0 +1,77 @@
+"""What may be asked of a plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from florian.analysis.result import at_least, one_of
+from florian.engines.optimise import OPTIMISERS
+from florian.model.errors import InputError
+from florian.model.expressions import DEFAULT_MISSION_TIME
+from florian.model.prices import KINDS, Number, as_price
+
+MAX_CREWS = 1000
+MAX_DEPTH = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions:
+    """The keywords of `plan`, `Planner.plan` and `scenarios`."""
+
+    goal: str | None = None
+    """`parry` or `prevent`. By default, parry unless the top is passive."""
+    action: str = "parry"
+    """Which price an active prime pays: `parry` or `renovation`."""
+    objective: str | None = None
+    """`cost` or `time`. By default both."""
+    solver: str = "auto"
+    deadline: Number | None = None
+    budget: Number | None = None
+    require: Sequence[str] = ()
+    forbid: Sequence[str] = ()
+    crews: int = 1
+    depth: int = 1
+    alternatives: int = 0
+    """List this many of the best plans for each objective."""
+    pareto: bool = False
+    pessimal: bool = False
+    probability: bool = False
+    """Give the top's probability before and after, if the primes have probabilities."""
+    mission_time: float = DEFAULT_MISSION_TIME
+
+    def __post_init__(self) -> None:
+        one_of(self.goal or "parry", ("parry", "prevent"), "the goal")
+        one_of(self.action, ("parry", "renovation"), "the action")
+        one_of(self.objective or "cost", KINDS, "the objective")
+        one_of(self.solver, OPTIMISERS, "the solver for plans")
+        at_least(self.crews, 1, "the number of crews")
+        at_least(self.depth, 1, "the depth")
+        at_least(self.alternatives, 0, "the number of alternatives")
+        if self.crews > MAX_CREWS or self.depth > MAX_DEPTH:
+            raise InputError(f"there can be at most {MAX_CREWS:,} crews, and a depth of at most {MAX_DEPTH}")
+        for names in ("require", "forbid"):
+            given = getattr(self, names)
+            object.__setattr__(self, names, (given,) if isinstance(given, str) else tuple(given))
+        if both := [name for name in self.require if name in self.forbid]:
+            raise InputError(f"'{both[0]}' is both required and forbidden")
+        self.limits  # noqa: B018  A limit that is no price is refused here.
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        used = {"--budget": self.budget is not None, "--deadline": self.deadline is not None, "--crews": self.crews > 1}
+        linear = [option for option in used if used[option]]
+        if self.solver in ("maxsat", "diagram") and (linear or self.pareto):
+            option = linear[0] if linear else "--pareto"
+            raise InputError(f"the solver '{self.solver}' cannot serve {option}; use cpsat or auto")
+        if self.pessimal and (linear or self.depth > 1):
+            option = linear[0] if linear else "--depth"
+            raise InputError(f"pessimal values come from a decision diagram, which cannot serve {option}")
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return (self.objective,) if self.objective else KINDS
+
+    @property
+    def limits(self) -> dict[str, Decimal]:
+        given = (("cost", "the budget", self.budget), ("time", "the deadline", self.deadline))
+        return {kind: as_price(value, what) for kind, what, value in given if value is not None}

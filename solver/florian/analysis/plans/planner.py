@@ -1,0 +1,131 @@
+"""FLORIAN: the cheapest and the fastest plan, for one state or for state after state."""
+
+from dataclasses import replace
+from typing import Any
+
+from florian.analysis.plans.encoding import Encoding
+from florian.analysis.plans.explain import obstacle, plan_notices
+from florian.analysis.plans.forecast import Forecast
+from florian.analysis.plans.offers import Offers
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.precomputed import Precomputed, precompute_for
+from florian.analysis.plans.request import Request, make_request
+from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.plans.schedule import as_plan
+from florian.analysis.plans.search import PlanSearch
+from florian.analysis.plans.verify import verified
+from florian.analysis.result import logic_notices
+from florian.analysis.top import with_default_top
+from florian.engines.task import Answer
+from florian.model.errors import InputError, LimitError
+from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.purchases import bought_whole, for_purchases
+from florian.model.state import State
+from florian.model.system import Model
+
+
+class Planner:
+    """Compiles a model once, then answers state after state. An answer never depends on the questions before it.
+
+    With `precompute`, it first simplifies the model and tries for a diagram of its strong points, in which each plan is
+    a shortest path. That takes up to a second or two, and pays after a few dozen states.
+    """
+
+    def __init__(self, model: Model, *, precompute: bool = True, time_limit: TimeLimit = None) -> None:
+        budget = as_budget(time_limit)
+        self._model = with_default_top(model)
+        self._thoroughly = precompute
+        self._precomputed: dict[frozenset[str], Precomputed] = {}
+        self._compiled = self._precomputed_for(bought_whole(self._model), budget).compiled
+        self._notices = logic_notices(self._model, self._compiled, budget)
+        self._forecast = Forecast(self._model, self._compiled)
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    @property
+    def primes(self) -> tuple[str, ...]:
+        """The primes under the top."""
+        return self._compiled.primes
+
+    def reprice(self, model: Model) -> None:
+        """Take the prices and the controllable primes of a model with the same logic, keeping all that was compiled."""
+        old, model = self._model, with_default_top(model)
+        if (model.gates, model.houses, model.top, model.loops) != (old.gates, old.houses, old.top, old.loops):
+            raise InputError("the model's logic has changed, so it needs a new planner")
+        self._model = model
+        self._forecast = Forecast(model, self._compiled)
+        for whole, precomputed in self._precomputed.items():
+            self._precomputed[whole] = replace(precomputed, model=for_purchases(model, whole))
+
+    def plan(self, state: State | str | None = None, *, time_limit: TimeLimit = None, **options: Any) -> Plans:
+        """The best plans in a state. The options are the fields of `PlanOptions`."""
+        return self.answer(state, PlanOptions(**options), as_budget(time_limit))
+
+    def answer(self, state: State | str | None, options: PlanOptions, budget: Budget) -> Plans:
+        """`plan`, with its keywords in one object."""
+        now = self._model.state(state)
+        precomputed, request, offers, encoding = self.encode(now, options, budget)
+        search = PlanSearch(precomputed, request, offers, encoding, budget)
+        result = _find_plans(self._model, search, request, offers, budget)
+        result = replace(result, options=options, notices=(*self._notices, *result.notices))
+        if result.infeasible:
+            reason, weak_point = obstacle(request, offers, budget)
+            result = replace(result, reason=reason, weak_point=weak_point)
+        if options.pessimal:
+            result = _with_pessimal(result, search)
+        return self._forecast.added_to(result, now, budget) if options.probability else result
+
+    def encode(
+        self, state: State, options: PlanOptions, budget: Budget
+    ) -> tuple[Precomputed, Request, Offers, Encoding]:
+        """A request up to its circuit, unsolved. This is no part of the public interface."""
+        whole = bought_whole(self._model, state, (*options.require, *options.forbid))
+        precomputed = self._precomputed_for(whole, budget)
+        request = make_request(self._model, whole, precomputed.model, precomputed.compiled, state, options)
+        offers = Offers(precomputed, request)
+        return precomputed, request, offers, Encoding(precomputed, request, offers, budget)
+
+    def _precomputed_for(self, whole: frozenset[str], budget: Budget) -> Precomputed:
+        if whole not in self._precomputed:
+            self._precomputed[whole] = precompute_for(for_purchases(self._model, whole), self._thoroughly, budget)
+        return self._precomputed[whole]
+
+
+def _find_plans(model: Model, search: PlanSearch, request: Request, offers: Offers, budget: Budget) -> Plans:
+    def checked(answer: Answer, kind: str) -> Plan:
+        return verified(as_plan(answer, kind, request.model, offers), kind, request, budget)
+
+    options, best = request.options, search.best_of_each()
+    plans = {kind: checked(answer, kind) for kind, answer in best.items()}
+    ranks = {kind: [checked(answer, kind) for answer in search.alternatives(kind, best[kind])] for kind in best}
+    front = [checked(answer, "cost") for answer in search.front(best.get("cost"))] if options.pareto else []
+    every = [*plans.values(), *(plan for ranked in ranks.values() for plan in ranked), *front]
+    limit = "the time limit was reached" if budget.expired or options.solver != "diagram" else "the diagram did not fit"
+    return Plans(
+        model=model,
+        state=request.top,
+        goal=request.goal,
+        options=options,
+        plans=plans,
+        alternatives={kind: tuple(plan for plan in ranked if plan.found) for kind, ranked in ranks.items() if ranked},
+        front=tuple(plan for plan in front if plan.found) if options.pareto else None,
+        notices=tuple(plan_notices(request, every)),
+        stopped=None if all(plan.proved for plan in every) else f"{limit} before every plan was proved best",
+    )
+
+
+def _with_pessimal(result: Plans, search: PlanSearch) -> Plans:
+    unknown = replace(result, pessimal=dict.fromkeys(result.plans))
+    try:
+        return unknown if result.infeasible else replace(result, pessimal=search.pessimal())
+    except LimitError as error:
+        return replace(unknown, stopped=result.stopped or f"{error}, so the pessimal values are unknown")
+
+
+def plan(model: Model, state: State | str | None = None, *, time_limit: TimeLimit = None, **options: Any) -> Plans:
+    """The cheapest and the fastest set of primes to make or hold passive. The options are those of `PlanOptions`."""
+    budget = as_budget(time_limit)
+    planner = Planner(model, precompute=False, time_limit=budget)
+    return planner.plan(state, time_limit=budget, **{"probability": True, **options})

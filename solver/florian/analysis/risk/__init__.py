@@ -1,0 +1,1 @@
+"""Risk in numbers: probabilities, importances and the sequences of event trees."""

@@ -1,0 +1,36 @@
+"""The top of a model with event trees, where the user has chosen none."""
+
+from dataclasses import replace
+
+from florian.circuit.compiled import compile_model
+from florian.circuit.ternary import evaluate
+from florian.model.errors import listing
+from florian.model.events import Gate, Op
+from florian.model.state import Value
+from florian.model.system import Model
+
+ANY_ACCIDENT = "any accident sequence"
+
+
+def with_default_top(model: Model) -> Model:
+    """If the model has event trees and no top: with the OR of its accidents as the top.
+
+    An accident is a sequence that does not happen when nothing fails.
+    """
+    if model.chosen_top is not None or not model.sequences or len(model.roots) == 1:
+        return model
+    names = [sequence.name for sequence in model.sequences]
+    compiled = compile_model(model, names)
+    at_rest = evaluate(compiled.gates, [Value.PASSIVE] * len(compiled.primes))
+    safe = [name for name in names if at_rest[compiled.literals[name]]]
+    accidents = [name for name in names if name not in safe]
+    remark = f"no top is chosen, so it is any accident: {listing(accidents, 6)}"
+    if not accidents:
+        accidents, remark = names, "no top is chosen, so it is any sequence, though each happens when nothing fails"
+    elif safe:
+        remark += f"; not {listing(safe, 3)}, where nothing fails"
+    name = ANY_ACCIDENT
+    while name in model.gates or name in model.primes or name in model.houses:
+        name += "'"
+    gates = {**model.gates, name: Gate(name, Op.OR, tuple(accidents))}
+    return replace(model, gates=gates, chosen_top=name, top_remark=f"{remark}; choose another with --top")
