@@ -77,15 +77,20 @@ def read_ftap(text: str, draft: Draft, where: Where) -> None:
 
 
 def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Where) -> None:
-    initiators = []
+    """An initiator is marked I, or has a name that starts with %."""
     for words, here in lines:
         if len(words) < 2 or [word.upper() for word in words[2:]] not in ([], ["I"]):
             raise InputError("expected a value, a name and perhaps I for an initiator", here)
         value, name = real(words[0], "the value", here), words[1]
         if name not in draft.gates and name not in draft.houses:
-            initiators += words[1:2] * len(words[2:])
-            unknown = value == _NO_VALUE or (len(words) > 2 and value > 1)
-            draft.add(Prime(name, probability=None if unknown else fraction(value, name, here), where=here))
-    if initiators:
-        meaning = "an initiator's frequency is taken as its probability, and above 1 it has none"
-        draft.notice(f"{meaning}: {listing(initiators)}", where)
+            initiator = len(words) > 2 or name.startswith("%")
+            unknown = value == _NO_VALUE or (initiator and value > 1)
+            probability = None if unknown else fraction(value, name, here)
+            draft.add(Prime(name, controllable=not initiator, probability=probability, where=here, initiator=initiator))
+    for gate in list(draft.gates.values()):
+        for name in gate.inputs:
+            if name.startswith("%") and gate.where.file == where.file and not draft.defines(name):
+                draft.add(Prime(name, controllable=False, where=gate.where, initiator=True))
+    if initiators := [name for name, prime in draft.primes.items() if prime.initiator]:
+        meaning = "an initiator is uncontrollable unless it is given a price, and its frequency is taken as its"
+        draft.notice(f"{meaning} probability if it is at most 1: {listing(initiators)}", where)

@@ -22,11 +22,13 @@ _LAYOUT = Layout("a table of measures", _COLUMNS, ("name", "primes"))
 def read_measures(model: Model, path: PathLike, encoding: str | None = None) -> Model:
     """The model with the measures of a table. A measure may take several rows, if they agree on its price."""
     reading, where = Reading(encoding), Where(os.fspath(path))
-    table = open_table(read_sheets(path, reading, model.primes), where, _LAYOUT)
+    table = open_table(read_sheets(path, reading, model.nameable), where, _LAYOUT)
     measures: dict[str, Measure] = {}
     for row in table.rows(numeric=KINDS):
         name = row.required("name")
-        primes = [model.prime(x, row.where).name for x in split_names(row.required("primes"), model.primes, row.where)]
+        primes = [
+            model.prime(x, row.where).name for x in split_names(row.required("primes"), model.nameable, row.where)
+        ]
         cost, time = (as_price(table.number(row, kind), kind, row.where) if row.text(kind) else None for kind in KINDS)
         first = measures.setdefault(name, Measure(name, (), cost, time, str(row.text("label")), row.where))
         if (cost, time) not in ((first.cost, first.time), (None, None)):

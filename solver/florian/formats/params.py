@@ -27,6 +27,7 @@ _CAFTA_COLUMNS = {"prob", "factor", "units"}
 def updated_prime(prime: Prime, table: Table, row: Row) -> Prime:
     """The prime with what the row says of it. An empty cell changes nothing."""
     prices = {key: table.number(row, key) for key in PRICE_KEYS if key in row.columns and row.text(key)}
+    prime = prime.priced(prime.prices.updated(prices, row.where)) if prices else prime
     controllable, probability = prime.controllable, prime.probability
     if row.text("controllable"):
         controllable = parse_switch(row.text("controllable"), row.where)
@@ -35,15 +36,13 @@ def updated_prime(prime: Prime, table: Table, row: Row) -> Prime:
     if row.text("probability"):
         probability = fraction(table.probability(row), prime.name, row.where)
     label = str(row.text("label")) or prime.label
-    return Prime(
-        prime.name, label, prime.prices.updated(prices, row.where), controllable, probability, prime.kind, row.where
-    )
+    return Prime(prime.name, label, prime.prices, controllable, probability, prime.kind, row.where, prime.initiator)
 
 
 def read_params(model: Model, path: PathLike, encoding: str | None = None, ignore_unknown: bool = False) -> Model:
     """The model with a table of primes applied. A name that the model lacks is an error, unless `ignore_unknown`."""
     reading, where = Reading(encoding), Where(os.fspath(path))
-    table = open_table(read_sheets(path, reading, model.primes), where, _LAYOUT)
+    table = open_table(read_sheets(path, reading, model.nameable), where, _LAYOUT)
     if len(table.columns) == 1:
         hint = table.notices[-1].rpartition(": ")[2] if table.notices else f"use some of {listing(PRIME_COLUMNS, 11)}"
         raise InputError(f"no column but the names is known; {hint}", table.where)
@@ -52,7 +51,7 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
     skipped, frequencies = [], []
     for row in table.rows(numeric=NUMERIC):
         name = row.required("name")
-        if name not in model.primes and (ignore_unknown or database or name.casefold() in TOTALS):
+        if name not in model.nameable and (ignore_unknown or database or name.casefold() in TOTALS):
             skipped.append(name)
             continue
         if database and row.text("probability") and not 0 <= table.probability(row) <= 1:
@@ -77,14 +76,16 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
 
 def prime_cells(prime: Prime) -> list[Cell]:
     """The cells under `PRIME_HEADINGS`. A probability that is a formula has none."""
-    return [*prime.prices, prime.controllable, prime.probability if isinstance(prime.probability, float) else None]
+    controllable = None if prime.initiator and not prime.controllable else prime.controllable  # A price will decide.
+    return [*prime.prices, controllable, prime.probability if isinstance(prime.probability, float) else None]
 
 
 PRIME_HEADINGS = (*Prices._fields, "controllable", "probability")
 
 
 def params_rows(model: Model) -> list[list[Cell]]:
-    rows: list[list[Cell]] = [[prime.name, prime.label, *prime_cells(prime)] for prime in model.primes.values()]
+    primes = map(model.prime, model.nameable)
+    rows: list[list[Cell]] = [[prime.name, prime.label, *prime_cells(prime)] for prime in primes]
     return [["name", "label", *PRIME_HEADINGS], *rows]
 
 

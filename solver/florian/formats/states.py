@@ -20,7 +20,7 @@ _REMARKS = ("label", "description", "note", "notes", "comment", "comments", "rem
 def read_state(model: Model, path: PathLike, encoding: str | None = None, notices: list[str] | None = None) -> State:
     """The state in a table with the columns `name` and `state`. Notices are added to the list, if one is given."""
     reading = Reading(encoding, [] if notices is None else notices)
-    table = open_table(read_sheets(path, reading, model.primes), Where(os.fspath(path)), _LAYOUT)
+    table = open_table(read_sheets(path, reading, model.nameable), Where(os.fspath(path)), _LAYOUT)
     values: dict[str, Value] = {}
     for row in table.rows():
         name = model.prime(row.required("name"), row.where).name
@@ -39,17 +39,19 @@ def read_cases(
     """The cases in a table with a row per case and a column per prime. A bad row stands as its error."""
     reading, where = Reading(encoding, [] if notices is None else notices), Where(os.fspath(path))
 
-    alike = Counter(name.casefold() for name in model.primes)
-    spelling = {name.casefold(): name for name in model.primes if alike[name.casefold()] == 1}
+    alike = Counter(name.casefold() for name in model.nameable)
+    spelling = {name.casefold(): name for name in model.nameable if alike[name.casefold()] == 1}
 
     def prime(heading: str) -> str:
         """Headings may be in another case, where that leaves no doubt."""
-        return heading if heading in model.primes else spelling.get(heading.casefold(), heading)
+        return heading if heading in model.nameable else spelling.get(heading.casefold(), heading)
 
     def is_header(cells: list[str]) -> bool:
-        return any(prime(cell) in model.primes for cell in cells) or (len(cells) > 1 and column_key(cells[0]) == "case")
+        return any(prime(cell) in model.nameable for cell in cells) or (
+            len(cells) > 1 and column_key(cells[0]) == "case"
+        )
 
-    table = find_table(read_sheets(path, reading, model.primes), where, is_header)
+    table = find_table(read_sheets(path, reading, model.nameable), where, is_header)
     if table is None:
         raise InputError("no header row found: a table of cases needs a column for each prime", where.at(1))
     columns = _columns(model, [*map(prime, table.header)], table.where, reading)
@@ -84,14 +86,14 @@ def _columns(model: Model, header: list[str], where: Where, reading: Reading) ->
     for place, heading in enumerate(header):
         if heading in primes:
             raise InputError(f"the column '{heading}' stands twice", where)
-        if heading in model.primes:
+        if heading in model.nameable:
             primes[str(heading)] = place
         elif case is None and (column_key(heading) in _CASE_HEADINGS or not (heading or place)):
             case = place
         elif column_key(heading) in _REMARKS:
             remarks.append(heading)
         elif heading:  # Skipping it would leave a misspelt prime passive in every case.
-            hint = suggestion(heading, model.primes) or "; call a column of remarks 'note'"
+            hint = suggestion(heading, model.nameable) or "; call a column of remarks 'note'"
             raise InputError(f"the column '{heading}' is no prime of the model{hint}", where)
     if remarks:
         reading.notices.append(f"{where}: the column(s) {listing(remarks)} are ignored")

@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventTree, Initiator, derive
-from florian.model.events import Gate, House, Initial, Op, Prime, checked
+from florian.model.events import MONOTONE, Gate, House, Initial, Op, Prime, checked
 from florian.model.expressions import Expression, Formula, check_parameters
 from florian.model.limits import MAX_EVENTS
 from florian.model.system import Model
@@ -82,7 +82,9 @@ class Draft:
         if not self.gates and not derived and not self.top:
             raise InputError("no gate is defined", Where(self.files[0]) if self.files else self._origin)
         if ordered := [name for name, gate in self.gates.items() if gate.op is Op.PAND]:
-            self.notice(f"priority AND is analysed as AND, which is conservative: {listing(ordered)}")
+            negation = derived or any(gate.op not in MONOTONE for gate in self.gates.values())
+            effect = "may understate the risk where it is negated" if negation else "is conservative"
+            self.notice(f"priority AND is analysed as AND, which {effect}: {listing(ordered)}")
         model = Model(
             name=self.name or (PurePath(self.files[0]).stem if self.files else "model"),
             gates=self.gates | derived,

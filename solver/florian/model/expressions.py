@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -71,15 +71,22 @@ def formula(name: str, arguments: tuple[Expression, ...], where: Where) -> Formu
     return Formula(name, arguments, where=where)
 
 
-def references(expression: Expression | None) -> Iterator[Formula]:
-    """The uses of parameters in an expression."""
-    stack = [expression]
+def _formulas(expressions: Iterable[Expression | None]) -> Iterator[Formula]:
+    stack = list(expressions)
     while stack:
         part = stack.pop()
         if isinstance(part, Formula):
-            if part.operator == "parameter":
-                yield part
+            yield part
             stack.extend(part.arguments)
+
+
+def references(expression: Expression | None) -> Iterator[Formula]:
+    """The uses of parameters in an expression."""
+    return (part for part in _formulas([expression]) if part.operator == "parameter")
+
+
+def uses_mission_time(expressions: Iterable[Expression | None]) -> bool:
+    return any(part.operator == MISSION_TIME.operator for part in _formulas(expressions))
 
 
 def check_parameters(parameters: Mapping[str, Expression], users: list[Expression | None]) -> None:

@@ -20,3 +20,8 @@ def as_float(exact: Decimal) -> float:
 
 def product(factors: Sequence[float]) -> float:
     return math.prod(factors, start=1.0) or (ALMOST_ZERO if all(factors) else 0.0)
+
+
+def share_of(part: int, whole: int) -> float:
+    """0 only for none, and 1 only for all, however large the counts."""
+    return min(max(part / whole, ALMOST_ZERO), ALMOST_ONE) if 0 < part < whole else float(part > 0)

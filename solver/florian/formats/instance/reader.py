@@ -104,8 +104,9 @@ class Instance:
         primes = [_prime(model.prime(name, node.where), node) for name, node in root["primes"].items()]
         check_parameters(model.parameters, [prime.probability for prime in primes])
         if primes:  # The order of the table is the order in which answers list the primes.
-            listed = {prime.name: prime for prime in primes}
+            listed = {prime.name: prime for prime in primes if prime.name in model.primes}
             model = replace(model, primes=listed | {n: prime for n, prime in model.primes.items() if n not in listed})
+            model = model.with_primes(prime for prime in primes if prime.name not in listed)
         if isinstance(root["measures"].value, str):
             model = read_measures(model, self._files(root["measures"])[0], self._reading.encoding)
         else:
@@ -129,9 +130,10 @@ def _prime(prime: Prime, node: Node) -> Prime:
     kind = node["kind"].text(prime.kind)
     if kind not in PRIME_KINDS:
         raise node["kind"].error(f"must be one of {listing(PRIME_KINDS)}")
-    prices = prime.prices.updated({key: node[key].number() for key in PRICE_KEYS if key in node.value}, where)
+    prime = prime.priced(prime.prices.updated({k: node[k].number() for k in PRICE_KEYS if k in node.value}, where))
     controllable = node["controllable"].switch(prime.controllable)
-    return Prime(prime.name, node["label"].text(prime.label), prices, controllable, probability, kind, where)
+    label = node["label"].text(prime.label)
+    return prime._replace(label=label, controllable=controllable, probability=probability, kind=kind, where=where)
 
 
 def _measure(name: str, node: Node) -> Measure:

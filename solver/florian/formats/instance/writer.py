@@ -68,7 +68,9 @@ def _lines(model: Model) -> Iterator[str]:
     yield from _table("gates", gates)
     houses = model.houses.values()
     yield from _table("houses", {h.name: {"value": h.value, "label": h.label} if h.label else h.value for h in houses})
-    yield from _table("primes", {name: _prime(prime) for name, prime in model.primes.items()})
+    yield from _table(
+        "primes", {name: _prime(prime) for name, prime in {**model.primes, **model.composite_data}.items()}
+    )
     yield from _table("parameters", model.parameters)
     measures = {
         name: {"label": measure.label or None, "primes": measure.primes, "cost": measure.cost, "time": measure.time}

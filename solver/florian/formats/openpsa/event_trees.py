@@ -5,18 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from florian.formats.openpsa.document import Element
+from florian.formats.openpsa.headings import FAILURE, SUCCESS, Headings, calm_path, says_no
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import NAME_NOTE, Scope
 from florian.model.draft import Draft
-from florian.model.errors import InputError, listing
-from florian.model.event_tree import Ending, EventTree, Fork, Path, Target
+from florian.model.errors import InputError, Where, listing
+from florian.model.event_tree import Ending, EventTree, Fork, Node, Path, Target
 from florian.model.events import Prime
 from florian.model.expressions import Evaluator, Expression, Formula, check_parameters
 from florian.model.limits import MAX_NESTING
 
 _ENDS = ("fork", "sequence", "branch")
-_FAILURE = {"failure", "fail", "failed", "fails", "f", "1", "+1", "ko", "down"}
-_SUCCESS = {"success", "succeeds", "works", "w", "s", "0", "-1", "ok", "up"}
 
 
 @dataclass
@@ -40,6 +39,7 @@ class Context:
     sequences: dict[str, Element]
     trees: dict[str, str]
     """Each tree's name by the name that it is written under."""
+    headings: Headings
 
 
 def true_name(element: Element) -> str:
@@ -55,6 +55,7 @@ class TreeReader:
         self._pending: list[tuple[str, Element]] = []
         self._implied: dict[str, None] = {}
         self._overlapping: dict[str, None] = {}
+        self._assumed: dict[str, None] = {}
 
     def read(self) -> EventTree:
         starts = []
@@ -72,10 +73,13 @@ class TreeReader:
         if len(starts) != 1:
             raise InputError(f"event tree '{self._name}' needs exactly one <initial-state>", self._tree.where)
         for name, fork in self._pending:
-            self._forks[name] = self._fork(fork)
+            self._forks[name] = self._fork(name, fork)
         if self._implied:
             cause = "forks collect nothing, so each heading is taken as the event that it fails"
             self._draft.notice(f"{cause}: {listing(self._implied)}", self._tree.where)
+        if self._assumed:
+            cause = "the states of some forks do not say which is the failure, so it is assumed that"
+            self._draft.notice(f"{cause} {'; '.join(self._assumed)}", self._tree.where)
         if self._overlapping:
             cause = "a path collects nothing beside one that does, so their sequences overlap"
             self._draft.notice(f"{cause}: {listing(self._overlapping, 4)}", self._tree.where)
@@ -135,7 +139,7 @@ class TreeReader:
                 self._draft.endings[to] = Ending(sequence.label, sequence.notes().get("outcome", ""))
         return Path(state, kind, to, tuple(found.when), tuple(found.unless), end.where)
 
-    def _fork(self, fork: Element) -> Fork:
+    def _fork(self, key: str, fork: Element) -> Fork:
         written = fork.need("functional-event")
         if not fork.body or any(path.tag != "path" for path in fork.body):
             raise InputError("<fork> must hold paths and nothing else", fork.where)
@@ -145,7 +149,7 @@ class TreeReader:
         parts = [self._parts(path) for path in fork.body]
         found = [collected for collected, _ in parts]
         if any(collected.factors for collected in found):
-            self._share_out(written, states, found, fork)
+            self._share_out(written, states, found, ("fork", self._name, key), fork)
         elif len(found) > 1 and not any(collected.when or collected.unless for collected in found):
             self._imply(written, states, found, fork)
         elif len(found) > 1 and not all(collected.when or collected.unless for collected in found):
@@ -155,15 +159,15 @@ class TreeReader:
         return Fork((heading.label if heading else "") or written, paths)
 
     def _imply(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
-        failing = [state.casefold() in _FAILURE for state in states]
-        if sorted(failing) != [False, True] or states[failing.index(False)].casefold() not in _SUCCESS:
+        failing = [state.casefold() in FAILURE for state in states]
+        if sorted(failing) != [False, True] or states[failing.index(False)].casefold() not in SUCCESS:
             cause = "collects no formula or expression, and its states are not one success and one failure"
             raise InputError(f"the fork on '{heading}' {cause}", fork.where)
         for fails, collected in zip(failing, found, strict=True):
             (collected.when if fails else collected.unless).append(heading)
         self._implied[heading] = None
 
-    def _share_out(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
+    def _share_out(self, heading: str, states: list[str], found: list[_Collected], node: Node, fork: Element) -> None:
         """Paths with probabilities exclude each other: each has a prime, given that no path before it was taken."""
         where = fork.where
         shares = [
@@ -177,20 +181,24 @@ class TreeReader:
                 self._draft.notice(f"the probabilities in the fork on '{heading}' add up to more than 1", where)
                 return
             raise InputError(f"the probabilities in the fork on '{heading}' must add up to at most 1", where)
-        order = sorted(range(len(found)), key=lambda n: (states[n].casefold() not in _FAILURE, values[n]))
         exhaustive = all(abs(math.fsum(self._value(share, t) for share in shares) - 1) < 1e-14 for t in (8760.0, 7.0))
+        calm, assumed = calm_path(heading, states)
+        order = sorted(range(len(found)), key=lambda n: (n == calm, states[n].casefold() not in FAILURE))
+        self._context.headings.ask(heading, node, where)
         before: list[str] = []
         for count, n in enumerate(order):
+            share = _given_none_of(shares[n], [shares[earlier] for earlier in order[:count]], where)
+            last = count == len(order) - 1
+            name = heading if len(order) == 2 and exhaustive and not says_no(states[n]) else f"{heading} {states[n]}"
+            if last and n == calm and not exhaustive:  # What the paths leave over is the failure, and leads nowhere.
+                rest = Formula("sub", (1.0, share), where=where)
+                before.append(self._context.headings.prime(f"{heading} otherwise", rest, node, where))
             found[n].unless += before
-            if not (exhaustive and count == len(order) - 1):
-                share = shares[n]
-                if before:
-                    left = Formula("sub", (1.0, *(shares[earlier] for earlier in order[:count])), where=where)
-                    ratio = Formula("div", (share, Formula("max", (left, 1e-300))), where=where)
-                    share = Formula("min", (1.0, ratio))
-                name = heading if len(order) == 2 and exhaustive else f"{heading} {states[n]}"
-                before = [*before, self._prime(name, share, fork)]
+            if not (last and (exhaustive or n == calm)):
+                before.append(self._context.headings.prime(name, share, node, where))
                 found[n].when.append(before[-1])
+                if assumed:
+                    self._assumed[f"the prime '{name}' is active on the path '{states[n]}'"] = None
 
     def _value(self, expression: Expression, hours: float = 8760.0) -> float:
         if isinstance(expression, Formula):
@@ -208,3 +216,10 @@ class TreeReader:
         unique = self._draft.bracket_name(name) if self._draft.defines(name) else name
         self._draft.add(Prime(unique, probability=probability, kind="condition", where=element.where))
         return unique
+
+
+def _given_none_of(share: Expression, earlier: list[Expression], where: Where) -> Expression:
+    if not earlier:
+        return share
+    left = Formula("sub", (1.0, *earlier), where=where)
+    return Formula("min", (1.0, Formula("div", (share, Formula("max", (left, 1e-300))), where=where)))

@@ -3,6 +3,7 @@
 from florian.formats.numbers import fraction
 from florian.formats.openpsa.document import Element, parse_xml
 from florian.formats.openpsa.event_trees import Context, TreeReader, true_name
+from florian.formats.openpsa.headings import Headings
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
 from florian.formats.openpsa.stochastic import members, read_expression, read_group
@@ -25,7 +26,7 @@ class OpenPsaReader:
         self._draft = draft
         self._events, self._parameters = Names(), Names()
         self._logic = Logic(draft, self._events)
-        self._context = Context(draft, self._logic, self._expression, {}, {}, {})
+        self._context = Context(draft, self._logic, self._expression, {}, {}, {}, Headings(draft))
         self._definitions: list[tuple[str, Element, Scope]] = []
         self._groups: list[tuple[list[str], Element, Scope]] = []
         self._trees: list[Element] = []
@@ -93,6 +94,7 @@ class OpenPsaReader:
             tree = TreeReader(element, self._context).read()
             if draft.event_trees.setdefault(tree.name, tree) is not tree:
                 raise InputError(f"event tree '{tree.name}' is defined twice", element.where)
+        self._context.headings.finish()
         for element in self._initiators:
             self._initiator(element)
         self._logic.check_undefined()
