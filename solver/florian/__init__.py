@@ -12,33 +12,33 @@ from florian.model.version import __version__
 
 if TYPE_CHECKING:
     from florian.analysis.compare import Comparison as Comparison, compare as compare
-    from florian.analysis.cover import Covered as Covered, covered as covered
-    from florian.analysis.indicators import Indicators as Indicators, indicators as indicators
-    from florian.analysis.levels import Defence as Defence, defence as defence
     from florian.analysis.overview import (
         StatePage as StatePage,
         Summary as Summary,
         check as check,
         state_page as state_page,
     )
+    from florian.analysis.plans.cases import Case as Case
     from florian.analysis.plans.options import PlanOptions as PlanOptions
     from florian.analysis.plans.planner import Planner as Planner, plan as plan
     from florian.analysis.plans.results import Plan as Plan, Plans as Plans
-    from florian.analysis.points import (
-        Points as Points,
+    from florian.analysis.plans.scenarios import (
+        Scenarios as Scenarios,
+        iter_scenarios as iter_scenarios,
+        random_states as random_states,
+        scenarios as scenarios,
+    )
+    from florian.analysis.points.cover import Covered as Covered, covered as covered
+    from florian.analysis.points.defence import Defence as Defence, defence as defence
+    from florian.analysis.points.indicators import Indicators as Indicators, indicators as indicators
+    from florian.analysis.points.results import Points as Points
+    from florian.analysis.points.stream import (
         PointStream as PointStream,
         strong_points as strong_points,
         weak_points as weak_points,
     )
     from florian.analysis.risk.probability import Probability as Probability, probability as probability
     from florian.analysis.risk.sequences import Sequences as Sequences, sequences as sequences
-    from florian.analysis.scenarios import (
-        Case as Case,
-        Scenarios as Scenarios,
-        iter_scenarios as iter_scenarios,
-        random_states as random_states,
-        scenarios as scenarios,
-    )
     from florian.engines.task import Status as Status
     from florian.formats.load import from_links as from_links, from_rows as from_rows, load as load, parse as parse
     from florian.formats.measures import read_measures as read_measures
@@ -60,16 +60,18 @@ if TYPE_CHECKING:
 
 _PUBLIC = {
     "analysis.compare": "Comparison compare",
-    "analysis.cover": "Covered covered",
-    "analysis.indicators": "Indicators indicators",
-    "analysis.levels": "Defence defence",
+    "analysis.points.cover": "Covered covered",
+    "analysis.points.indicators": "Indicators indicators",
+    "analysis.points.defence": "Defence defence",
     "analysis.overview": "StatePage Summary check state_page",
     "analysis.plans.options": "PlanOptions",
     "analysis.plans.results": "Plan Plans",
     "analysis.plans.planner": "Planner plan",
-    "analysis.points": "Points PointStream strong_points weak_points",
+    "analysis.points.results": "Points",
+    "analysis.points.stream": "PointStream strong_points weak_points",
     "analysis.risk.probability": "Probability probability",
-    "analysis.scenarios": "Case Scenarios iter_scenarios random_states scenarios",
+    "analysis.plans.cases": "Case",
+    "analysis.plans.scenarios": "Scenarios iter_scenarios random_states scenarios",
     "analysis.risk.sequences": "Sequences sequences",
     "engines.task": "Status",
     "formats.load": "from_links from_rows load parse",

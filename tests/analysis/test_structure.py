@@ -37,13 +37,19 @@ def test_triggering_and_parrying_gates_match_the_truth_table(rng):
 
 
 @given(rng=generators)
-def test_defence_sets_are_the_strong_points_of_a_level(rng):
+def test_defence_sets_keep_their_level_and_the_top_passive(rng):
     model = random_model(rng, loops=False)
     result = florian.defence(model)
     for name, level in result.levels.items():
         assert level == min((result.levels[x] + 1 for x in model.inputs(name)), default=0)
-    whole = model.with_top(*(name for name, level in result.levels.items() if level == 1))
-    assert {frozenset(found.primes) for found in result.sets} == oracle.points(whole, "strong")
+    calm = [name for name, level in result.levels.items() if level == 1 and not oracle.value(model, {}, name)]
+    always = any(level == 1 and name not in calm for name, level in result.levels.items())
+    if not any("with negation" in notice for notice in result.notices) and always:
+        assert result.sets == ()
+    else:
+        threats = oracle.points(model.with_top(*calm, model.top), "weak")
+        expected = oracle.minimal(model.primes, lambda held: all(held & point for point in threats))
+        assert {frozenset(found.primes) for found in result.sets} == set(expected)
     costs = [found.cost for found in result.sets if found.feasible]
     assert costs == sorted(costs) == [found.cost for found in result.sets[: len(costs)]]
     assert florian.defence(model, count=True).count == len(result.sets)

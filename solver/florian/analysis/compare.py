@@ -2,7 +2,6 @@
 
 import multiprocessing
 import signal
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from florian.analysis.baseline import Baseline
 from florian.analysis.plans.planner import plan
 from florian.analysis.result import Result, one_of
 from florian.engines.baselines import BASELINES
+from florian.engines.machine import peak_memory_mb
 from florian.engines.optimise import OPTIMISERS
 from florian.formats.load import load
 from florian.formats.text import PathLike
@@ -26,7 +26,7 @@ from florian.model.system import Model
 SOLVERS = (*OPTIMISERS, *BASELINES)
 DEFAULT_SOLVERS = ("auto", "maxsat", "cpsat", *BASELINES)
 _MODEL_ENDINGS = (".toml", ".xml", ".mef", ".opsa", ".dft", ".gal", ".ftp", ".txt", ".eq")
-_GRACE_SECONDS = 5.0
+_GRACE_SECONDS = 0.9
 
 
 class Run(NamedTuple):
@@ -65,22 +65,11 @@ class Comparison(Result):
         return found
 
 
-def _peak_memory_mb() -> float | None:
-    if sys.platform == "linux":  # The figure of getrusage would start at the parent's.
-        lines = Path("/proc/self/status").read_text().splitlines()
-        return next(int(line.split()[1]) * 1024 / 10**6 for line in lines if line.startswith("VmHWM"))
-    if sys.platform == "darwin":
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 10**6
-    return None
-
-
 def _work(
-    pipe: Any, path: Path, prices: Path | None, solver: str, kind: str, state_name: str | None, seconds: float
+    pipe: Any, path: Path, prices: Path | None, solver: str, kind: str, state_name: str | None, end: float
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    budget = Budget.of(seconds)
+    budget = Budget.of(max(0.0, end - time.time()))
     try:
         model = load(path, params=prices)
         state = model.state(state_name) if state_name else State(active=model.primes)
@@ -88,20 +77,21 @@ def _work(
             best = Baseline(model, solver).plan(state, kind, budget)
         else:
             best = plan(model, state, objective=kind, solver=solver, probability=False, time_limit=budget).plans[kind]
-        pipe.send(Run(path.name, solver, str(best.status), getattr(best, kind), best.bound, 0.0, _peak_memory_mb()))
+        pipe.send(Run(path.name, solver, str(best.status), getattr(best, kind), best.bound, 0.0, peak_memory_mb()))
     except FlorianError as error:
         pipe.send(Run(path.name, solver, "error", note=str(error)))
 
 
 def _run(path: Path, prices: Path | None, solver: str, kind: str, state: str | None, seconds: float) -> Run:
     context = multiprocessing.get_context("spawn")
+    end, patience = time.time() + seconds, seconds + max(_GRACE_SECONDS, seconds / 10)
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(theirs, path, prices, solver, kind, state, seconds), daemon=True)
+    process = context.Process(target=_work, args=(theirs, path, prices, solver, kind, state, end), daemon=True)
     start = time.perf_counter()
     process.start()
     theirs.close()
     try:
-        run: Run = ours.recv() if ours.poll(seconds + _GRACE_SECONDS) else Run(path.name, solver, "timeout")
+        run: Run = ours.recv() if ours.poll(patience) else Run(path.name, solver, "timeout")
     except EOFError:
         run = Run(path.name, solver, "error", note="the process died")
     finally:

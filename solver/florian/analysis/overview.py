@@ -7,9 +7,9 @@ from typing import NamedTuple
 from florian.analysis.result import Result, constant_value, logic_notices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
-from florian.circuit.core import cone, normalised
+from florian.circuit.core import FIRST_LEAF, cone, normalised
 from florian.circuit.loops import Loop
-from florian.circuit.ternary import evaluate, single_changes
+from florian.circuit.ternary import each_change, evaluate
 from florian.model.errors import LimitError
 from florian.model.limits import TimeLimit, as_budget
 from florian.model.state import State, Value
@@ -99,8 +99,9 @@ class StateReader:
         try:
             for to in (Value.PASSIVE, Value.ACTIVE):
                 if to is not top or not compiled.monotone:
-                    changes = single_changes(compiled.circuit, values, to, budget)
-                    flips += [Flip(compiled.name(leaf), to, then) for leaf, then in changes if then is not top]
+                    changes = [(leaf, to) for leaf in compiled.circuit.leaves if values[leaf - FIRST_LEAF] is not to]
+                    outcomes = zip(changes, each_change(compiled.circuit, values, changes, budget), strict=True)
+                    flips += [Flip(compiled.name(leaf), to, then) for (leaf, _), then in outcomes if then is not top]
         except LimitError as error:
             stopped = f"{error} before every prime was tried"
         return StatePage(

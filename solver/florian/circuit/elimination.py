@@ -38,6 +38,7 @@ class Linear:
         self._zero = self._add([])
         self._offset = self._add(outside if summing else [])
         self.unknowns = dict.fromkeys(inside, self._times([] if summing else outside))
+        self.weighted = not summing and bool(outside)
 
     def fix(self, name: str, constant: int) -> None:
         self._offset = self._add([self._offset, self._times([self.unknowns.pop(name), constant])])
@@ -83,6 +84,36 @@ class Tabulated:
     def value(self, solved: Mapping[str, int]) -> int:
         terms = [self._builder.all([literal, *(solved[x] for x in true)]) for true, literal in self._table.items()]
         return self._builder.any(terms)
+
+
+class Pattern:
+    """Only which unknowns an equation has. Eliminating these tells in a moment how large the real thing would grow."""
+
+    def __init__(self, unknowns: Collection[str], terms: list[int]) -> None:
+        self.unknowns = set(unknowns)
+        self._terms = terms
+
+    def fix(self, name: str, constant: int) -> None:
+        self.unknowns.remove(name)
+
+    def substitute(self, name: str, other: "Pattern") -> None:
+        self.unknowns.remove(name)
+        self.unknowns |= other.unknowns
+        self._terms[0] += len(other.unknowns) + 1
+
+    def value(self, solved: Mapping[str, int]) -> int:
+        return FALSE
+
+
+def check_growth(unknowns: Mapping[str, Collection[str]], last: Collection[str], most: int) -> None:
+    """Raise `SizeLimitError` if eliminating linear equations with these unknowns takes more than `most` products."""
+    terms = [0]
+
+    def check() -> None:
+        if terms[0] > most:
+            raise SizeLimitError
+
+    eliminate({name: Pattern(own, terms) for name, own in unknowns.items()}, FALSE, last, check)
 
 
 E = TypeVar("E", bound=Equation)

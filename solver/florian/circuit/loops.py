@@ -10,7 +10,7 @@ from functools import partial
 from typing import NamedTuple
 
 from florian.circuit.core import FALSE, TRUE, Builder
-from florian.circuit.elimination import Linear, Tabulated, eliminate
+from florian.circuit.elimination import Linear, Tabulated, check_growth, eliminate
 from florian.circuit.gates import lower
 from florian.model.errors import InputError, SizeLimitError
 from florian.model.events import CONJUNCTIONS, MONOTONE, Initial, Op
@@ -86,7 +86,8 @@ class Resolver:
         builder, gates, inside = self._builder, self._gates, self._inside
 
         def check() -> None:
-            self._check_size(len(builder.gates))
+            if len(builder.gates) > MAX_UNROLLED_GATES:
+                raise SizeLimitError
 
         joining = {gates[name].op for name in gates if len(inside[name]) > 1 or gates[name].op is Op.ATLEAST}
         if not (joining <= {Op.OR} or joining <= CONJUNCTIONS):
@@ -96,6 +97,8 @@ class Resolver:
         for name, gate in gates.items():
             outside = [self._outside[x] for x in gate.inputs if x not in gates]
             linear[name] = Linear(builder, disjunctive, (gate.op is Op.OR) == disjunctive, inside[name], outside)
+        if any(equation.weighted for equation in linear.values()):
+            check_growth(inside, wanted, MAX_UNROLLED_GATES)
         return eliminate(linear, start, wanted, check)
 
     def _iterate(self, start: int) -> dict[str, int]:

@@ -45,22 +45,21 @@ def vote_bits(k: int, inputs: list[int]) -> int:
     return result
 
 
-def single_changes(circuit: Circuit, values: Sequence[Value], to: Value, budget: Budget) -> Iterator[tuple[int, Value]]:
-    """For each leaf that is not `to`, active or passive: the root's value if that leaf alone became so."""
-    movable = [leaf for leaf in circuit.leaves if values[leaf - FIRST_LEAF] is not to]
-    for start in range(0, len(movable), _CASES_AT_ONCE):
+def each_change(
+    circuit: Circuit, values: Sequence[Value], changes: Sequence[tuple[int, Value]], budget: Budget
+) -> Iterator[Value]:
+    """For each change of one leaf to a value: the root's value if that change alone were made."""
+    for start in range(0, len(changes), _CASES_AT_ONCE):
         budget.check()
-        cases = movable[start : start + _CASES_AT_ONCE]
+        cases = changes[start : start + _CASES_AT_ONCE]
         active = {TRUE: -1, -TRUE: 0}  # Bit i: in case i the literal is active. A free node has neither literal so.
-        for leaf in circuit.leaves:
-            active[leaf] = -(values[leaf - FIRST_LEAF] is Value.ACTIVE)
-            active[-leaf] = -(values[leaf - FIRST_LEAF] is Value.PASSIVE)
-        for case, leaf in enumerate(cases):
-            raised = leaf if to is Value.ACTIVE else -leaf
-            active[raised] |= 1 << case
-            active[-raised] &= ~(1 << case)
+        for leaf, value in enumerate(values, FIRST_LEAF):
+            active[leaf], active[-leaf] = -(value is Value.ACTIVE), -(value is Value.PASSIVE)
+        for case, (leaf, value) in enumerate(cases):
+            for literal, holds in ((leaf, value is Value.ACTIVE), (-leaf, value is Value.PASSIVE)):
+                active[literal] = active[literal] | 1 << case if holds else active[literal] & ~(1 << case)
         for node, (k, inputs) in circuit.gates.items():
             active[node] = vote_bits(k, [active[x] for x in inputs])
             active[-node] = vote_bits(len(inputs) - k + 1, [active[-x] for x in inputs])
-        for case, leaf in enumerate(cases):
-            yield leaf, Value(1 + (active[circuit.root] >> case & 1) - (active[-circuit.root] >> case & 1))
+        for case in range(len(cases)):
+            yield Value(1 + (active[circuit.root] >> case & 1) - (active[-circuit.root] >> case & 1))

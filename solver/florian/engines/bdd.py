@@ -6,6 +6,7 @@ import tempfile
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,8 +16,9 @@ from oxidd.util import DDMemoryError
 from florian.circuit.core import Circuit
 from florian.circuit.orders import candidate_orders
 from florian.engines.graph import FIRST, ONE, ZERO, Table
-from florian.engines.worker import run_watched
-from florian.model.errors import SizeLimitError, TimeLimitError
+from florian.engines.machine import address_space_left_mb
+from florian.engines.worker import STACK_BYTES, run_watched
+from florian.model.errors import FlorianError, SizeLimitError, TimeLimitError
 from florian.model.limits import Budget
 
 T = TypeVar("T")
@@ -28,13 +30,25 @@ _FIRST_NODES = 1 << 16
 _GROWTH = 4
 _SECONDS_PER_NODE = 20e-6
 """Some twenty times the usual. An attempt that is slower is stuck in one operation, which oxidd cannot interrupt."""
+_THREADS_MB = 300
+"""The address space that a manager's threads reserve for their stacks and heaps."""
+
+os.environ.setdefault("OXIDD_STACK_SIZE", str(STACK_BYTES))  # Otherwise each manager reserves 1 GiB.
+
+
+def _memory_mb(budget: Budget) -> int:
+    """oxidd aborts the process if it cannot reserve its memory, so it is never asked for more than is left."""
+    left = address_space_left_mb()
+    return budget.memory_mb if left is None else max(0, min(budget.memory_mb, int(left - _THREADS_MB) // 2))
 
 
 def node_limit(budget: Budget) -> int:
-    return min(budget.memory_mb * 10**6 // _BYTES_PER_NODE, 2**31)
+    return min(_memory_mb(budget) * 10**6 // _BYTES_PER_NODE, 2**31)
 
 
 def too_large(budget: Budget) -> SizeLimitError:
+    if _memory_mb(budget) < budget.memory_mb:
+        return SizeLimitError("the decision diagram does not fit in the address space that the system allows")
     return SizeLimitError(f"the decision diagram does not fit in {budget.memory_mb:,} MB (--memory-limit)")
 
 
@@ -58,6 +72,8 @@ def guarded(work: Callable[[Callable[[], None]], T], nodes: int, budget: Budget)
             return None  # Raising here would keep the diagram alive in the traceback.
 
     budget.check()
+    if not 0 < nodes <= 2 * node_limit(budget):
+        raise too_large(budget)
     try:
         result = run_watched(run, budget.within(10 + nodes * _SECONDS_PER_NODE), lambda: dropped.append(True))
     except TimeLimitError:
@@ -68,16 +84,26 @@ def guarded(work: Callable[[Callable[[], None]], T], nodes: int, budget: Budget)
     return result
 
 
+def _dump(manager: Any, function: Any) -> bytes:
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "diagram")
+            manager.export_dddmp(str(path), [function], ascii=True)
+            text = path.read_bytes()
+        if not text.endswith(b".end\n"):
+            raise OSError("it was cut short; is the disk full?")
+    except OSError as error:
+        cause = f"cannot write a decision diagram to a temporary file: {error.strerror or error}"
+        raise FlorianError(f"{cause}; name another folder for such files in TMPDIR") from None
+    return text
+
+
 def export(manager: Any, function: Any, most: int) -> Table:
     """A BDD or ZDD as a table. Writing oxidd's text format and reading it back is far quicker than walking it."""
     if function.node_count() > most:
         raise DDMemoryError
-    with tempfile.TemporaryDirectory() as folder:
-        path = os.path.join(folder, "diagram")
-        manager.export_dddmp(path, [function], ascii=True)
-        with open(path, "rb") as file:
-            header = dict(line.partition(b" ")[::2] for line in iter(file.readline, b".nodes\n"))
-            body = file.read().removesuffix(b".end\n")
+    head, _, body = _dump(manager, function).removesuffix(b".end\n").partition(b".nodes\n")
+    header = dict(line.partition(b" ")[::2] for line in head.split(b"\n"))
     terminals = [ONE if name in b"TB" else ZERO for name in re.findall(rb"(?m)^[12] ([FTEB]) 0 0$", body[:32])]
     body = body.split(b"\n", len(terminals))[-1]
     rows = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int32)
@@ -88,7 +114,7 @@ def export(manager: Any, function: Any, most: int) -> Table:
 
 
 def export_limit(budget: Budget) -> int:
-    return budget.memory_mb * 10**6 // _BYTES_PER_EXPORTED_NODE
+    return _memory_mb(budget) * 10**6 // _BYTES_PER_EXPORTED_NODE
 
 
 class Workbench:

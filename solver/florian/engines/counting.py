@@ -5,35 +5,63 @@ from collections.abc import Callable, Container
 
 from florian.engines.graph import FIRST, Graph
 from florian.engines.ranking import least
+from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
 
-def order_polynomials(graph: Graph, width: int, budget: Budget, max_order: int | None, keep: bool) -> list[int]:
-    """For each node, its counts by order side by side in one integer, `width` bits each, so that products convolve."""
-    mask = -1 if max_order is None else (1 << width * (min(max_order, len(graph.leaves)) + 1)) - 1
-    leaf = 1 << width
-    value = graph.start_values(0, 1, lambda _: leaf)
-    for block in graph.blocks:
-        last_use = {} if keep else {x: node for node in block.nodes for x in graph.row(node) if x >= graph.start}
-        for node in block.nodes:
-            item, high, low = row = graph.row(node)
-            product = value[high] << width if FIRST <= item < graph.start else value[item] * value[high]
-            value.append((product + value[low]) & mask)
-            for used in row:
-                if last_use.get(used) == node:
-                    value[used] = 0
-            if not node % 256:
-                budget.check()
-    return value
+class OrderCounts:
+    """For each node, its counts by order side by side in one integer, so that products convolve.
+
+    The integer starts at the node's lowest order. A vote or a wide AND has sets of one order only, and stays one
+    number.
+    """
+
+    def __init__(self, graph: Graph, budget: Budget, max_order: int | None = None, keep: bool = False) -> None:
+        self._bytes = graph.counts()[graph.root].bit_length() // 8 + 1
+        self._width = width = 8 * self._bytes
+        self._lowest = lowest = [0 if order == math.inf else int(order) for order in least(graph, lambda _: 1)]
+        self._packed = packed = graph.start_values(0, 1, lambda _: 1)
+        room, most = budget.memory_mb * 8 * 10**6 // 2, len(graph.leaves) if max_order is None else max_order
+        for block in graph.blocks:
+            last_use = {} if keep else {x: node for node in block.nodes for x in graph.row(node) if x >= graph.start}
+            for node in block.nodes:
+                item, high, low = row = graph.row(node)
+                product = packed[high] if packed[item] == 1 else packed[item] * packed[high]
+                value = product << width * (lowest[item] + lowest[high] - lowest[node]) if product else 0
+                if packed[low]:
+                    value += packed[low] << width * (lowest[low] - lowest[node])
+                if max_order is not None:
+                    value &= (1 << width * max(0, min(most, len(graph.leaves)) - lowest[node] + 1)) - 1
+                packed.append(value)
+                room -= value.bit_length()
+                for used in row:
+                    if last_use.get(used) == node:
+                        room += packed[used].bit_length()
+                        packed[used] = 0
+                if room < 0:
+                    raise SizeLimitError(f"the counts by order do not fit in {budget.memory_mb:,} MB (--memory-limit)")
+                if not node % 64:
+                    budget.check()
+
+    def count(self, node: int, order: int) -> int:
+        place = order - self._lowest[node]
+        return self._packed[node] >> self._width * place & (1 << self._width) - 1 if place >= 0 else 0
+
+    def orders(self, node: int) -> range:
+        """The orders that a node may have sets of."""
+        return range(self._lowest[node], self._lowest[node] - (-self._packed[node].bit_length() // self._width))
+
+    def every(self, node: int) -> dict[int, int]:
+        size, orders = self._bytes, self.orders(node)
+        data = self._packed[node].to_bytes(size * len(orders), "little")
+        counts = (int.from_bytes(data[start : start + size], "little") for start in range(0, len(data), size))
+        return {order: count for order, count in zip(orders, counts, strict=True) if count}
 
 
 def by_order(graph: Graph, budget: Budget, max_order: int | None = None) -> dict[int, int]:
     """The number of sets of each size."""
-    size = graph.counts()[graph.root].bit_length() // 8 + 1
-    packed = order_polynomials(graph, 8 * size, budget, max_order, keep=False)[graph.root]
-    data = packed.to_bytes(packed.bit_length() // 8 + 1, "little")
-    counts = (int.from_bytes(data[start : start + size], "little") for start in range(0, len(data), size))
-    return {order: count for order, count in enumerate(counts) if count}
+    counts = OrderCounts(graph, budget, max_order).every(graph.root)
+    return {order: count for order, count in counts.items() if max_order is None or order <= max_order}
 
 
 def containing(graph: Graph, allowed: Callable[[int], int] = lambda _: 1) -> dict[int, int]:

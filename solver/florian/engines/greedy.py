@@ -35,10 +35,11 @@ def irreducible(circuit: Circuit, chosen: Iterable[int], weights: Mapping[int, i
     """Drop leaves, the dearest first, for as long as the circuit stays true."""
     kept = set(chosen)
     switchboard = _Switchboard(circuit, kept)
+    needed = switchboard.critical(circuit) if circuit.monotone else set()
     while True:
         before = len(kept)
         for leaf in sorted(kept, key=lambda leaf: (-weights.get(leaf, 0), leaf)):
-            if switchboard.try_without(leaf):
+            if leaf not in needed and switchboard.try_without(leaf):
                 kept.remove(leaf)
         if circuit.monotone or len(kept) == before:
             return sorted(kept)
@@ -56,6 +57,14 @@ class _Switchboard:
             self._spare[node] = sum(self._value[abs(x)] == (x > 0) for x in inputs) - k
             for x in inputs:
                 self._users.setdefault(abs(x), []).append((node, 1 if x > 0 else -1))
+
+    def critical(self, circuit: Circuit) -> set[int]:
+        """Nodes that a monotone root cannot do without, found in one pass. Trying each would take quadratic time."""
+        found = {self._root}
+        for node in reversed(list(circuit.gates)):
+            if node in found and self._spare[node] == 0:
+                found.update(x for x in circuit.gates[node][1] if self._value[x])
+        return found
 
     def try_without(self, leaf: int) -> bool:
         self._set(leaf, False)

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
-from florian.engines.counting import order_polynomials
+from florian.engines.counting import OrderCounts
 from florian.engines.graph import FIRST, Graph
 from florian.engines.ranking import least, ranked
+from florian.model.errors import SizeLimitError
 from florian.model.graph import post_order
 from florian.model.limits import Budget
 
 _BATCH = 2000
 _CACHED_SETS = 300_000
-_MAX_POLYNOMIAL_BITS = 2_000_000_000
+_LONGEST_CACHED = 64
+"""Longer sets come one by one from a search, since keeping all their parts takes memory quadratic in their length."""
 
 Sets = list[tuple[int, ...]]
 _Part = tuple[int, int]
@@ -19,20 +21,18 @@ _Pending = tuple[_Part, "_Pending"] | None
 
 
 class _Lister:
-    def __init__(self, graph: Graph, width: int, budget: Budget, max_order: int) -> None:
-        self._graph, self._width, self._budget = graph, width, budget
-        self._polynomials = order_polynomials(graph, width, budget, max_order, keep=True)
-        self._mask = (1 << width) - 1
+    def __init__(self, graph: Graph, budget: Budget, max_order: int) -> None:
+        self._graph, self._budget = graph, budget
+        self._counts = OrderCounts(graph, budget, max_order, keep=True)
+        self.count = self._counts.count
         self._cache: dict[_Part, Sets] = {}
         self._cached = 0
-
-    def count(self, node: int, size: int) -> int:
-        return self._polynomials[node] >> self._width * size & self._mask
 
     def _ways(self, node: int, size: int) -> list[list[_Part]]:
         """The ways to make a node's sets of one size: from its low, or from its item and its high."""
         item, high, low = self._graph.row(node)
-        shares = range(1, 1 + (min(1, size) if item < self._graph.start else size))
+        orders = self._counts.orders(item)
+        shares = range(orders.start, min(orders.stop, size + 1))
         ways = [[(item, n), (high, size - n)] for n in shares if self.count(item, n) and self.count(high, size - n)]
         return [*ways, [(low, size)]] if self.count(low, size) else ways
 
@@ -40,7 +40,7 @@ class _Lister:
         """All the sets of a part that has few. Many paths end in the same parts, so they are kept for a while."""
         if part in self._cache:
             return self._cache[part]
-        if self._cached > _CACHED_SETS:
+        if self._cached > min(_CACHED_SETS, 1000 * self._budget.memory_mb):
             self._cache, self._cached = {}, 0
         cache, graph = self._cache, self._graph
         ways: dict[_Part, list[list[_Part]]] = {}
@@ -71,19 +71,37 @@ class _Lister:
             else:
                 yield [chosen + more for more in self._small(part)]
 
+    def long_sets(self, size: int) -> Iterator[Sets]:
+        """Depth first, with one list for the set in hand."""
+        graph, chosen = self._graph, list[int]()
+        stack: list[tuple[int, _Pending]] = [(0, ((graph.root, size), None))]
+        while stack:
+            self._budget.check()
+            length, pending = stack.pop()
+            del chosen[length:]
+            if pending is None:
+                yield [tuple(chosen)]
+                continue
+            part, rest = pending
+            if part[0] < graph.start:
+                chosen += [graph.leaves[part[0] - FIRST]] if part[0] >= FIRST else []
+                stack.append((len(chosen), rest))
+            else:
+                for way in reversed(self._ways(*part)):
+                    stack.append((length, (way[0], (way[1], rest) if len(way) > 1 else rest)))
+
 
 def smallest_first(graph: Graph, budget: Budget, max_order: int | None = None) -> Iterator[Sets]:
     """Batches of sets. Within a batch all have one size."""
-    total = graph.counts()[graph.root]
-    if not total:
+    if not graph.counts()[graph.root]:
         return
     largest = -int(least(graph, lambda _: -1)[graph.root])
     largest = largest if max_order is None else min(largest, max_order)
-    width = total.bit_length() + 1
-    if len(graph) * width * largest > _MAX_POLYNOMIAL_BITS:
+    try:
+        lister = _Lister(graph, budget, largest)
+    except SizeLimitError:
         yield from ([chosen] for chosen in ranked(graph, dict.fromkeys(graph.leaves, 1), budget, max_order))
         return
-    lister = _Lister(graph, width, budget, largest)
     for size in range(largest + 1):
         if lister.count(graph.root, size):
-            yield from lister.batches(size)
+            yield from lister.batches(size) if size <= _LONGEST_CACHED else lister.long_sets(size)

@@ -7,9 +7,11 @@ from itertools import count, pairwise
 from typing import Any
 
 from florian.engines.graph import FIRST, ONE, Graph
+from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
 _EXACT_IN_FLOATS = 2**53
+_BYTES_PER_ENTRY = 400
 _Pending = tuple[int, "_Pending"] | None
 
 
@@ -83,8 +85,11 @@ def ranked(
     heap: list[tuple[float, int, float, tuple[int, ...], _Pending]] = []
     if size[graph.root] <= most:
         heap.append((value[graph.root], 0, size[graph.root], (), (graph.root, None)))
+    room = budget.memory_mb * 10**6 // (_BYTES_PER_ENTRY + 8 * int(min(size[graph.root], most)))
     while heap:
         budget.check()
+        if len(heap) > max(room, len(graph)):
+            raise SizeLimitError(f"the ranking does not fit in {budget.memory_mb:,} MB (--memory-limit)")
         bound, _, order, chosen, pending = heapq.heappop(heap)
         while pending:
             node, rest = pending

@@ -14,6 +14,7 @@ from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
 _BYTES_PER_SET = 1200
+_BYTES_PER_ENTRY = 400
 _Weighted = tuple[int, tuple[int, ...]]
 _Pending = tuple[int, int, "_Pending"] | None
 """A module, the rank of the set to take from it, and the modules after it."""
@@ -116,6 +117,8 @@ def ranked(
         heap.append((found[modules.root][0][0], 0, False, (), (modules.root, 0, None)))
     while heap and not (by_size and max_order is not None and heap[0][0] > max_order):
         budget.check()
+        if len(heap) * _BYTES_PER_ENTRY > budget.memory_mb * 10**6 and len(heap) > len(found):
+            raise SizeLimitError(f"the ranking does not fit in {budget.memory_mb:,} MB (--memory-limit)")
         bound, _, after, chosen, pending = heapq.heappop(heap)
         if after and pending:
             key, rank, rest = pending

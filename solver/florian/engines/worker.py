@@ -4,12 +4,25 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
+from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
 T = TypeVar("T")
 _POLL = 0.05
-_STACK_BYTES = 256 * 2**20
-"""Diagram operations recurse once per variable. Only the pages that are touched take memory."""
+STACK_BYTES = 64 * 2**20
+"""Diagram operations recurse once per variable. CPython on Windows refuses 256 MiB and more."""
+_starting = threading.Lock()
+
+
+def _start(run: Callable[[], None]) -> None:
+    with _starting:  # The stack size is a setting of the whole process.
+        usual = threading.stack_size(STACK_BYTES)
+        try:
+            threading.Thread(target=run, daemon=True).start()
+        except RuntimeError as error:
+            raise SizeLimitError(f"the system has no room for a solver's thread ({error})") from None
+        finally:
+            threading.stack_size(usual)
 
 
 def run_watched(work: Callable[[], T], budget: Budget, stop: Callable[[], None], grace: float = 0.0) -> T:
@@ -26,11 +39,7 @@ def run_watched(work: Callable[[], T], budget: Budget, stop: Callable[[], None],
         finally:
             done.set()
 
-    usual = threading.stack_size(_STACK_BYTES)
-    try:
-        threading.Thread(target=run, daemon=True).start()
-    finally:
-        threading.stack_size(usual)
+    _start(run)
     try:
         while not done.wait(min(_POLL, budget.remaining)):
             if budget.expired:

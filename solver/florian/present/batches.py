@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from florian.analysis.compare import Comparison, Run
+from florian.analysis.plans.cases import Case
 from florian.analysis.plans.results import Plan
-from florian.analysis.scenarios import Case, Scenarios
+from florian.analysis.plans.scenarios import Scenarios
 from florian.formats.sheets import Cell
 from florian.formats.table import join_names
 from florian.model.prices import KINDS
@@ -31,7 +32,7 @@ def marks(case: Case) -> str:
     """The state's primes and the plans', marked as in the parrying table of Bukovics's paper."""
     cheapest, fastest = (set(plan.primes if plan else ()) for plan in _plans(case))
     marked = []
-    for name in case.plans.model.primes if case.plans else ():
+    for name in case.plans.model.nameable if case.plans else ():
         value = case.state.get(name, Value.PASSIVE)
         if value or name in cheapest or name in fastest:
             text = ("+", "?", "")[value] + joined([name])
@@ -42,7 +43,7 @@ def marks(case: Case) -> str:
 
 def _status(case: Case) -> str:
     if case.plans is None:
-        return f"ERROR: {case.error}"
+        return f"ERROR: {case.error}" if case.reached else "NOT REACHED"
     if case.plans.infeasible:
         return f"NO PLAN ({case.plans.reason}): "
     return "NOT PROVED: " * (not all(plan.proved for plan in case.plans.plans.values()))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from florian.analysis.scenarios import Case, Scenarios, Usage
+from florian.analysis.plans.cases import Case
+from florian.analysis.plans.scenarios import Scenarios, Usage
 from florian.model.system import Model
 from florian.present import batches, views
 from florian.present.document import Grid, Heading, Line
@@ -33,12 +34,14 @@ def write_cases(out: Output, model: Model, cases: Iterable[Case], names: Sequenc
         else:
             row = batches.case_row(case)
             out.file.write(out.terminal.row([row[n] for n in kept], widths, right))
-        out.file.flush()
+        if case.reached:
+            out.file.flush()
         usage.add(case)
-        troubled += [case] * (case.plans is None or case.plans.infeasible)
+        stopped = case.stopped or stopped
+        if case.reached and (case.plans is None or case.plans.infeasible):
+            troubled.append(case)
         if case.plans:
             notices.update(dict.fromkeys(case.plans.notices))
-            stopped = stopped or case.plans.stopped
     if out.format == "json":
         out.close_json({"usage": batches.usage_keys(usage.rows()), "stopped": stopped, "notices": list(notices)})
     elif out.format == "table":

@@ -7,10 +7,11 @@ from typing import Any
 from florian.analysis.risk.probability import Importance, Probability
 from florian.analysis.risk.sequences import SequenceChance, Sequences
 from florian.formats.sheets import Cell
-from florian.model.expressions import Formula
+from florian.model.expressions import uses_mission_time
+from florian.model.rounding import ALMOST_ZERO, TINY
 from florian.model.state import Value
 from florian.model.system import Model
-from florian.present.document import Block, Grid, Heading, Line, Share, counted, shown
+from florian.present.document import Block, Grid, Heading, Likelihood, Line, Share, counted, shown
 from florian.present.views import View, records
 
 _APPROXIMATIONS = {
@@ -26,16 +27,22 @@ def between(lower: float, upper: float) -> str:
     return f"between {shown(low)} and {shown(high)}"
 
 
+def chance_cell(row: Probability | SequenceChance) -> Cell:
+    if row.probability is not None:
+        return Likelihood(row.probability)
+    return shown(ALMOST_ZERO) if row.upper <= TINY else between(row.lower, row.upper)
+
+
 def _mission(model: Model, hours: float) -> Iterator[Block]:
-    if any(isinstance(prime.probability, Formula) for prime in model.primes.values()):
+    if uses_mission_time([*(prime.probability for prime in model.primes.values()), *model.parameters.values()]):
         yield Line(f"Mission time: {shown(hours)} hours.", "dim")
 
 
 def _probability(result: Probability) -> Iterator[Block]:
     model = result.model
-    value = (
-        f"{shown(result.probability)} (exact)" if result.exact else f"{between(result.lower, result.upper)} (proved)"
-    )
+    value = shown(chance_cell(result))
+    if result.upper > TINY or result.exact:
+        value += " (exact)" if result.exact else " (proved)"
     yield Heading(f"Probability of {model.top}: {value}")
     if result.given:
         active = sum(value is Value.ACTIVE for value in result.given.values())
@@ -43,16 +50,15 @@ def _probability(result: Probability) -> Iterator[Block]:
         yield Line(f"Given {given}. The others keep their probability.")
     yield from _mission(model, result.mission_time)
     if result.approximations:
-        yield Grid(
-            ("approximation", "value"), [(text, result.approximations[key]) for key, text in _APPROXIMATIONS.items()]
-        )
+        sums = [(text, result.approximations[key]) for key, text in _APPROXIMATIONS.items()]
+        yield Grid(("approximation", "value"), [row for row in sums if row[1] is not None])
     if result.importance:
         yield Heading("Importance, beside the logical powers")
         ordered = sorted(result.importance, key=lambda row: -(row.criticality or 0))
         rows = [
             (r.name, model.label(r.name), *r[1:7], *(None if x is None else Share(x) for x in r[7:])) for r in ordered
         ]
-        columns = ("probability", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW", "triggering", "parrying")
+        columns = ("probability", "Birnbaum", "Fussell-Vesely", "diagnostic", "RAW", "RRW", "triggering", "parrying")
         yield Grid(("prime", "label", *columns), rows)
 
 
@@ -76,8 +82,7 @@ def _sequences(result: Sequences) -> Iterator[Block]:
     several = len(model.initiators) > 1
 
     def cells(row: SequenceChance) -> Sequence[Cell]:
-        chance = row.probability if row.exact else between(row.lower, row.upper)
-        return (row.initiator * several, chance, row.frequency)
+        return (row.initiator if several else "", chance_cell(row), row.frequency)
 
     yield Heading(f"{counted(len(result.sequences), 'sequence')}, given the initiator")
     rows = [(s.name, model.label(s.name), s.outcome * (s.outcome != s.name), *cells(s)) for s in result.sequences]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from html import escape
 
+from florian.present.document import percent
+
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 680, 330, 70, 30, 20, 48
 _COLOURS = ("#0b57d0", "#b3261e", "#1b7f3b", "#8a6100", "#7b3fb0", "#46515e")
 _MARKERS = (
@@ -100,8 +102,8 @@ def power_chart(rows: Sequence[tuple[str, float, float]]) -> str:
         parts += [
             f'<rect x="{left:.1f}" y="{y}" width="{bar * parrying:.1f}" height="14" fill="{_COLOURS[0]}"/>',
             f'<rect x="{right}" y="{y}" width="{bar * triggering:.1f}" height="14" fill="#c77700"/>',
-            label(left - 5, y + 11, f"{parrying:.0%}", "end"),
+            label(left - 5, y + 11, percent(parrying, 0), "end"),
             label(50 + bar + middle / 2, y + 11, name, most=46),
-            label(right + bar * triggering + 5, y + 11, f"{triggering:.0%}", "start"),
+            label(right + bar * triggering + 5, y + 11, percent(triggering, 0), "start"),
         ]
     return frame(100 + 2 * bar + middle, 34 + 20 * len(rows), "The primes' logical powers", "".join(parts))

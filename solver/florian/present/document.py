@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from florian.formats.sheets import Cell
 from florian.model.prices import plain
+from florian.model.rounding import TINY
 from florian.model.state import Value
 from florian.model.system import Model
 
@@ -15,6 +16,10 @@ MARKS = {Value.ACTIVE: "●", Value.FREE: "◐", Value.PASSIVE: "○"}
 
 class Share(float):
     """A fraction that people read as a percentage."""
+
+
+class Likelihood(float):
+    """A probability, which is shown as 1 only if it is 1. Another ratio may differ from 1 by rounding alone."""
 
 
 class Heading(NamedTuple):
@@ -46,6 +51,26 @@ Block = Heading | Line | Grid
 TONES = {Value.ACTIVE: "bad", Value.FREE: "warn", Value.PASSIVE: "good"}
 
 
+def percent(share: float, places: int) -> str:
+    """Only none is 0 %, and only all is 100 %."""
+    step = 10.0**-places
+    if 0 < 100 * share < step / 2:
+        return f"{100 * share:.1g} %"
+    if 100 - step / 2 <= 100 * share and share < 1:
+        return f"over {100 - step:.{places}f} %"
+    return f"{100 * share:.{places}f} %"
+
+
+def _real(value: float, most_digits: int) -> str:
+    """Six digits, or more where six would make it 1."""
+    if not math.isfinite(value):
+        return "infinite" if value > 0 else "-infinite"
+    if 0 < value < TINY:
+        return f"below {TINY:g} (underflow)"
+    texts = (f"{value + 0.0:.{digits}g}" for digits in range(6, most_digits + 1))
+    return next((text for text in texts if text != "1"), "1")
+
+
 def shown(cell: Cell) -> str:
     """A cell as people read it."""
     if isinstance(cell, Value):
@@ -53,9 +78,9 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, Share):
-        return f"{100 * cell:.1f} %" if cell >= 0.0005 or not cell else f"{100 * cell:.1g} %"
+        return percent(cell, 1)
     if isinstance(cell, float):
-        return f"{cell:.6g}" if math.isfinite(cell) else "infinite" if cell > 0 else "-infinite"
+        return _real(cell, 17 if isinstance(cell, Likelihood) else 12)
     if isinstance(cell, int | Decimal):
         return format(Decimal(cell) if isinstance(cell, int) else Decimal(plain(cell)), ",f")
     return cell or ""

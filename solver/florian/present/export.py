@@ -4,7 +4,8 @@ import os
 from pathlib import PurePath
 
 from florian.analysis.result import one_of
-from florian.formats.text import PathLike, write_text
+from florian.formats.text import PathLike
+from florian.formats.writing import write_text
 from florian.model.errors import InputError, Where
 from florian.model.limits import TimeLimit, as_budget
 from florian.model.state import State

@@ -9,7 +9,19 @@ from florian.formats.sheets import Cell
 from florian.formats.table import join_names
 from florian.model.state import Value
 from florian.model.system import Model
-from florian.present.document import TONES, Block, Grid, Heading, Line, counted, joined, labelled, sentence, shown
+from florian.present.document import (
+    TONES,
+    Block,
+    Grid,
+    Heading,
+    Likelihood,
+    Line,
+    counted,
+    joined,
+    labelled,
+    sentence,
+    shown,
+)
 from florian.present.views import View, records
 
 _LABELLED_UP_TO = 6
@@ -32,7 +44,7 @@ def totals(plan: Plan) -> str:
 def situation(result: Plans) -> Line:
     aim = "parry it (make it passive)" if result.goal == "parry" else "prevent it, whatever the other primes do"
     if result.goal == "parry" and result.state is Value.PASSIVE:
-        aim = "parry it, which needs nothing"
+        aim = "parry it (leave it passive for now)"
     return Line(f"{result.model.top} is {result.state}. Goal: {aim}.", TONES[result.state])
 
 
@@ -62,7 +74,14 @@ def plan_blocks(result: Plans, kind: str, title: str) -> Iterator[Block]:
     elif plan.found:
         yield Line("Nothing needs to be done.")
     if plan.probability is not None:
-        yield Line(f"Probability of the top: {shown(result.probability)} before, {shown(plan.probability)} after.")
+        before, after = (shown(Likelihood(value or 0.0)) for value in (result.probability, plan.probability))
+        yield Line(f"Probability of the top: {before} before, {after} after.")
+    if plan.probability:
+        example = f", such as {joined(plan.still_possible)}" if plan.still_possible else ""
+        yield Line(
+            f"The plan makes the top passive now. What is passive or free now may still happen{example}.", "warn"
+        )
+        yield Line("To rule the top out whatever happens, give --goal prevent.", "dim")
 
 
 def no_plan(result: Plans) -> Iterator[Block]:
@@ -78,7 +97,7 @@ def titles(result: Plans) -> dict[str, str]:
     if cost and time and cost.proved and time.proved and cost.jobs == time.jobs:
         return {"cost": "Cheapest and fastest plan"}
     return {
-        kind: f"{BEST[kind].capitalize()} plan" + " found" * (not plan.proved and plan.found)
+        kind: f"{BEST[kind].capitalize()} plan{' found' if plan.status == 'feasible' else ''}"
         for kind, plan in result.plans.items()
     }
 
@@ -94,7 +113,7 @@ def ranking(model: Model, plans: Sequence[Plan]) -> Grid:
 def _blocks(result: Plans) -> Iterator[Block]:
     yield situation(result)
     if UNPRICED in result.notices:
-        yield Line("With no prices given, cost and time count the primes.", "dim")
+        yield Line("With no prices given, each prime costs 1 and takes 1.", "dim")
     if result.infeasible:
         yield from no_plan(result)
         return
@@ -104,10 +123,12 @@ def _blocks(result: Plans) -> Iterator[Block]:
         yield Heading("Pessimal: the worst irreducible plans")
         yield Line(sentence(", ".join(f"{kind} {shown(value)}" for kind, value in worst.items())))
     for kind, plans in result.alternatives.items():
-        yield Heading(f"The {counted(len(plans), f'{BEST[kind]} plan')}")
+        found = "" if all(plan.proved for plan in plans) and plans else " found"
+        yield Heading(f"The {counted(len(plans), f'{BEST[kind]} plan')}{found}")
         yield ranking(result.model, plans)
     if result.front:
-        yield Heading(f"Cost-time front: {counted(len(result.front), 'plan')}")
+        title = "Cost-time front, as far as it was found" if result.stopped else "Cost-time front"
+        yield Heading(f"{title}: {counted(len(result.front), 'plan')}")
         yield ranking(result.model, result.front)
 
 
@@ -124,7 +145,7 @@ def _table(result: Plans) -> Grid:
 
 
 def plan_keys(plan: Plan) -> dict[str, Any]:
-    same = ("status", "primes", "cost", "time", "bound", "measures", "probability")
+    same = ("status", "primes", "cost", "time", "bound", "measures", "probability", "still_possible")
     return {key: getattr(plan, key) for key in same} | {"schedule": records(plan.jobs)}
 
 

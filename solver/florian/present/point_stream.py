@@ -2,7 +2,8 @@
 
 import json
 
-from florian.analysis.points import Points, PointStream
+from florian.analysis.points.results import Points
+from florian.analysis.points.stream import PointStream
 from florian.formats.sheets import csv_cell
 from florian.formats.table import join_names
 from florian.present import points, views

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from florian.analysis.indicators import Indicator, Indicators
-from florian.analysis.points import Points
+from florian.analysis.points.indicators import Indicator, Indicators
+from florian.analysis.points.results import Points
 from florian.formats.table import join_names
 from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, labelled, shown
 from florian.present.views import View, cut_short, records
@@ -34,6 +34,8 @@ def tally(points: Points) -> Iterator[Block]:
     noun = f"{points.kind} point"
     if points.complete:
         yield Line(f"{counted(points.count, noun)} in all.", "good")
+    elif points.total is not None and points.stopped and points.points is None and not points.count:
+        yield Line(f"{counted(points.total, noun)} in all; their orders are not known.")
     elif points.total is not None:
         yield Line(f"{shown(points.count)} of {counted(points.total, noun)}.")
     else:

@@ -8,14 +8,15 @@ from typing import Any
 
 from markupsafe import Markup
 
-from florian.analysis.dossier import Dossier, dossier
-from florian.analysis.indicators import Indicators
 from florian.analysis.plans.options import PlanOptions
-from florian.analysis.plans.results import Plans
-from florian.analysis.points import Points
+from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.points.indicators import Indicators
+from florian.analysis.points.results import Points
+from florian.analysis.report import Dossier, dossier
 from florian.analysis.result import Result
 from florian.analysis.risk.sequences import Sequences
-from florian.formats.text import PathLike, write_text
+from florian.formats.text import PathLike
+from florian.formats.writing import write_text
 from florian.model.state import State, Value
 from florian.model.system import Model
 from florian.present import chances, plans, points, views
@@ -35,15 +36,29 @@ _TITLES = {
     "sequences": "Event tree",
 }
 _INTRODUCTIONS = {
-    "front": "No plan is both cheaper and faster than one of these. Each step down the table buys time with money.",
+    "front": "No plan that meets the demands is both cheaper and faster than one of these. "
+    "Each step down the table buys time with money.",
     "weak": "A weak point (minimal cut set) is a set of events that together bring the top about, with none to spare.",
     "strong": "A strong point (minimal path set) is a set of events that keeps the top away while none happens.",
     "defence": "A defence set keeps a whole level of gates passive, and not only the top.",
     "covered": "An event that nobody controls is covered if controllable ones can neutralise it.",
 }
+_WITH_NEGATION = {
+    "weak": "A weak point (minimal cut set) brings the top about if nothing else changes, with no event to spare.",
+    "strong": "With negation, a strong point (minimal path set) keeps the top away only if nothing else changes.",
+}
 _CHARTED_PRIMES = 20
 _NAMED_IN_WORDS = 6
 _STATES = {Value.ACTIVE: "is happening", Value.FREE: "is not ruled out", Value.PASSIVE: "is not happening"}
+
+
+def _verb(plan: Plan) -> str:
+    actions = {job.action for job in plan.jobs}
+    if "measure" in actions:
+        return "Carry out" if len(actions) == 1 else "See to"
+    if "prevention" in actions:
+        return "Protect against" if len(actions) == 1 else "Fix or protect against"
+    return "Fix"
 
 
 def headline(result: Plans) -> dict[str, Any]:
@@ -56,10 +71,12 @@ def headline(result: Plans) -> dict[str, Any]:
         plan = result.plans[kind]
         names = [model.label(job.name) or job.name for job in plan.jobs]
         what = joined(names) if len(names) <= _NAMED_IN_WORDS else f"the {len(names):,} items listed below"
-        verb = "Carry out" if plan.measures else "Fix" if result.goal == "parry" else "Protect against"
+        verb = _verb(plan)
         doing = f"{verb} {what}: {plans.totals(plan)}." if names else "Nothing needs to be done." * plan.found
         words.append(f"{title}. {doing} {sentence(plans.verdict(plan, kind))}")
-    aim = "To stop it" if result.goal == "parry" else "To make sure that it cannot happen"
+    aim = "To make sure that it cannot happen"
+    if result.goal == "parry":
+        aim = {Value.ACTIVE: "To stop it", Value.FREE: "To rule it out for now"}.get(result.state, "For now")
     name = model.label(model.top) or model.top
     return {"state": result.state, "title": f"{name} {_STATES[result.state]}", "aim": aim, "words": words}
 
@@ -84,8 +101,16 @@ def _pictures(result: Result) -> Iterator[str]:
                 for s, r in zip(model.sequences, result.sequences, strict=True)
                 if s.initiator == initiator.name
             ]
-            texts = {end: shown(r.probability) if r.exact else chances.between(r.lower, r.upper) for end, r in own}
+            texts = {end: shown(chances.chance_cell(r)) for end, r in own}
             yield event_tree_svg(model, initiator, texts)
+
+
+def _lead(key: str, result: Result | str) -> str | None:
+    if isinstance(result, Points) and not result.monotone:
+        return _WITH_NEGATION[key]
+    if isinstance(result, Plans) and (result.stopped or result.infeasible):
+        return None
+    return _INTRODUCTIONS.get(key)
 
 
 def _section(key: str, result: Result | str) -> dict[str, Any]:
@@ -111,14 +136,14 @@ def _section(key: str, result: Result | str) -> dict[str, Any]:
     return {
         "key": key,
         "title": _TITLES[key],
-        "lead": _INTRODUCTIONS.get(key),
+        "lead": _lead(key, result),
         "pictures": pictures,
         "body": blocks_html(blocks),
     }
 
 
 def _inputs(dossier: Dossier, command: str) -> Iterator[Block]:
-    model, state, usual = dossier.model, dossier.state, PlanOptions()
+    model, state, usual = dossier.model, dossier.state, PlanOptions(probability=True)
     changed = ((f.name, getattr(dossier.options, f.name)) for f in fields(usual))
     facts = {
         "command": command,

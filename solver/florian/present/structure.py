@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from florian.analysis.cover import Covered
-from florian.analysis.levels import Defence, DefenceSet
+from florian.analysis.points.cover import Covered
+from florian.analysis.points.defence import Defence, DefenceSet
 from florian.formats.table import join_names
 from florian.present.document import Block, Grid, Heading, Line, Share, counted, joined, labelled, shown
 from florian.present.plans import BEST, plan_keys, totals, verdict
@@ -53,10 +53,11 @@ def _defence(result: Defence) -> Iterator[Block]:
         yield Line("No plan prevents the top.", "bad")
     if result.extra is not None:
         verb = "costs" if result.by == "cost" else "takes"
-        less = "less, but it does not prevent the top"
         yield Line(
-            f"Defending the whole level {verb} {shown(abs(result.extra))} {'more' if result.extra >= 0 else less}."
+            f"Defending the whole level {verb} {shown(abs(result.extra))} {'less' if result.extra < 0 else 'more'}."
         )
+    if result.prevents is False:
+        yield Line("The first of these sets does not prevent the top.", "warn")
 
 
 def _index(percent: float | None) -> Share | None:
@@ -70,7 +71,8 @@ def _defence_table(result: Defence) -> Grid:
 
 
 def _defence_keys(result: Defence) -> dict[str, Any]:
-    same = ("levels", "dominant", "transient", "hypertransient", "level", "by", "count", "counted", "complete", "extra")
+    levels = ("levels", "dominant", "transient", "hypertransient", "level")
+    same = (*levels, "by", "count", "counted", "complete", "extra", "prevents")
     found = {} if result.sets is None else {"sets": records(result.sets)}
     return {key: getattr(result, key) for key in same} | found | {"plan": result.plan and plan_keys(result.plan)}
 
@@ -78,7 +80,7 @@ def _defence_keys(result: Defence) -> dict[str, Any]:
 def _covered(result: Covered) -> Iterator[Block]:
     model = result.model
     if not result.primes and not result.stopped:
-        yield Line("Every prime is controllable, so none needs cover.")
+        yield Line("Every prime under the top is controllable, so none needs cover.")
     for prime in result.primes:
         yield Heading(f"{labelled(model, prime.name)} is {'covered' if prime.covered else 'not covered'}")
         bare = (
@@ -86,7 +88,8 @@ def _covered(result: Covered) -> Iterator[Block]:
             if prime.residual
             else "each with a controllable prime"
         )
-        yield Line(f"It is in {counted(prime.weak, 'weak point')}, {bare}.", "good" if prime.covered else "bad")
+        where = f"{counted(prime.weak, 'weak point')}, {bare}" if prime.weak else "no weak point"
+        yield Line(f"It is in {where}.", "good" if prime.covered else "bad")
         if prime.cover.primes:
             names = (labelled(model, name) for name in prime.cover.primes)
             proof = "proved cheapest" if prime.cover.status == "optimal" else "not proved cheapest"

@@ -9,13 +9,15 @@ from typing import Any
 from florian.analysis.overview import StateReader
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
-from florian.analysis.points import weak_points
+from florian.analysis.points.stream import weak_points
 from florian.analysis.pricing import charged, price_of
+from florian.analysis.top import with_default_top
 from florian.formats.numbers import NumberReader
 from florian.formats.params import params_rows
 from florian.formats.sheets import Cell, csv_cell
 from florian.model.errors import NOWHERE, InputError
 from florian.model.prices import KINDS
+from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State, Value, parse_value
 from florian.model.system import Model
 from florian.present import points
@@ -31,6 +33,9 @@ class Monitor:
     def __init__(
         self, model: Model, state: State | str | None = None, seconds: float = DEFAULT_SECONDS, **options: Any
     ) -> None:
+        model = with_default_top(model)
+        whole = bought_whole(model, model.state(state))
+        state, model = state_for_purchases(model, model.state(state), whole), for_purchases(model, whole)
         self._model, self._seconds = model, seconds
         self._options, self._action = options, PlanOptions(**options).action
         self._planner, self._reader = Planner(model), StateReader(model)
@@ -49,7 +54,7 @@ class Monitor:
         model, event = self._model, {name: number for number, name in enumerate(self._tree["events"])}
         start = {
             "state": self._values(self._start),
-            "states": [*map(self._values, model.states.values())],
+            "states": [self._values(model.state(name)) for name in model.states],
             "events": list(event.values()),
             "prime_events": [event[name] for name in self._primes],
             "action": self._action,
@@ -116,7 +121,7 @@ class Monitor:
         found = weak_points(model, state, limit=_NEAREST, time_limit=self._seconds)
         blocks: list[Block] = [
             Heading("Nearest weak points"),
-            Line("What more would have to happen for the top to be active.", "dim"),
+            Line("Further events that would together make the top active.", "dim"),
         ]
         if found.points == ((),):
             blocks[1:] = [Line("None is needed: the top is active already.", "dim")]

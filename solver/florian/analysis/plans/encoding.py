@@ -6,7 +6,7 @@ from functools import cached_property
 from florian.analysis.plans.offers import Offers
 from florian.analysis.plans.precomputed import Precomputed
 from florian.analysis.plans.request import Request
-from florian.analysis.point_search import blocking_circuit
+from florian.analysis.points.families import blocking_circuit
 from florian.circuit.core import FALSE, FIRST_LEAF, Builder, Circuit, dual
 from florian.circuit.simplify import simplify
 from florian.engines.depth import Depth

@@ -9,7 +9,7 @@ from florian.analysis.plans.encoding import Encoding
 from florian.analysis.plans.offers import Offers
 from florian.analysis.plans.precomputed import Precomputed
 from florian.analysis.plans.request import Request
-from florian.analysis.point_search import whole_family
+from florian.analysis.points.families import whole_family
 from florian.engines.graph import Graph
 from florian.engines.optimise import optimise
 from florian.engines.prevention import Prevention
@@ -140,7 +140,8 @@ class PlanSearch:
                 if answer.status is Status.OPTIMAL and (tie := self._valid_tie(task, answer)):
                     return tie
                 held = self._offers.passivated(answer.chosen)
-                if answer.found and not relaxation.tighten(held, guide, budget.with_overtime()):
+                checking = budget.with_overtime().share(0.25) if budget.expired else budget
+                if answer.found and not relaxation.tighten(held, guide, checking):
                     return replace(answer, bound=bound)
                 if answer.status is not Status.OPTIMAL:
                     break

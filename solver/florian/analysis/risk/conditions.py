@@ -64,6 +64,9 @@ class Conditions:
     def has_evidence(self) -> bool:
         return bool(self._struck)
 
+    def suspects(self, leaf: int) -> bool:
+        return any(leaf in causes for causes in self._struck)
+
     @property
     def evidence(self) -> Circuit:
         return self.joint(Circuit({}, TRUE))

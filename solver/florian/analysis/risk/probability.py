@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from florian.analysis.indicators import indicators
+from florian.analysis.points.indicators import indicators
 from florian.analysis.result import Result, logic_notices
 from florian.analysis.risk.conditions import Conditions, certain, suspects
 from florian.analysis.risk.estimates import UNDERFLOW, Chance
 from florian.analysis.risk.event_chances import EventChances, sequences_under_top
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
-from florian.circuit.core import normalised, substituted
+from florian.circuit.core import FALSE, TRUE, Circuit, normalised, substituted
 from florian.engines import chance, diagram
 from florian.model.errors import LimitError
 from florian.model.expressions import DEFAULT_MISSION_TIME
@@ -61,21 +61,24 @@ def _importance(compiled: Compiled, conditions: Conditions, budget: Budget) -> d
     graph = diagram.function_graph(conditions.joint(compiled.circuit), budget)
     joint = chance.probability_of(graph, chances)
     top, influences = conditions.conditional(joint), chance.influences(graph, chances)
-    on_evidence = chance.influences(diagram.function_graph(conditions.evidence, budget), chances)
     rows = {}
     for leaf, name in zip(compiled.leaves, compiled.primes, strict=True):
-        p, likelihood = chances[leaf], conditions.likelihood
-        without, given, slope = influences.get(leaf, (joint, joint, 0.0))
-        if leaf in on_evidence:  # A cause of a member that has failed: it is likelier now, and so is what it explains.
-            absent, present, _ = on_evidence[leaf]
-            p, given = p * present / likelihood, given / present
-            without = without / absent if absent else given
-            slope = given - without
-        else:
-            without, given, slope = without / likelihood, given / likelihood, slope / likelihood
-        ratios = (_ratio(p * slope, top), _ratio(p * given, top), _ratio(given, top), _ratio(top, without))
-        rows[name] = Importance(name, p, slope, *ratios)
+        p = chances[leaf]
+        without, given, slope = (x / conditions.likelihood for x in influences.get(leaf, (joint, joint, 0.0)))
+        share, diagnostic = p * slope, p * given
+        if conditions.suspects(leaf):
+            p, without, given = _of_a_suspect(leaf, compiled, conditions, budget)
+            slope, share = given - without, top - without
+        ratios = (_ratio(share, top), _ratio(diagnostic, top), _ratio(given, top), _ratio(top, without))
+        rows[name] = Importance(name, p, slope + 0.0, *ratios)
     return rows
+
+
+def _of_a_suspect(leaf: int, compiled: Compiled, conditions: Conditions, budget: Budget) -> list[float]:
+    """For a cause of a failed member: its own chance, and the top's with it undone and with it forced."""
+    circuits = [Circuit({}, leaf), *(substituted(compiled.circuit, {leaf: value}) for value in (FALSE, TRUE))]
+    graphs = (diagram.function_graph(conditions.joint(circuit), budget) for circuit in circuits)
+    return [conditions.conditional(chance.probability_of(graph, conditions.chances)) for graph in graphs]
 
 
 def _with_importance(result: Probability, compiled: Compiled, conditions: Conditions, budget: Budget) -> Probability:

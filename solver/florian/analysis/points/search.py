@@ -1,47 +1,20 @@
-"""Picks the engine for a question about minimal sets, and falls back on another when a diagram does not fit."""
+"""Step 3: picks the engine for a question about minimal sets, and falls back on another when a diagram does not fit."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
-from florian.circuit.core import FALSE, TRUE, Builder, Circuit
+from florian.circuit.core import Circuit
 from florian.engines import counting, diagram, expand, listing, ranking, sat
 from florian.engines.cnf import satisfy
 from florian.engines.graph import Graph
 from florian.model.errors import LimitError, SizeLimitError, TimeLimitError
 from florian.model.limits import Budget
 
-POINT_SOLVERS = ("auto", "sat", "diagram", "expand")
 _COUNTING_SECONDS = 60
 """How long SAT goes on counting after a diagram has failed, where the run has no time limit of its own."""
-_LISTING_SECONDS = 20
-"""The same, for a question that needs every set and gains nothing from some."""
 
 
-def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Graph:
-    """All the minimal sets of a circuit, as a graph to count over."""
-    if solver != "auto":
-        engine = {"sat": sat.minimal_sets, "diagram": diagram.minimal_sets}.get(solver)
-        return engine(circuit, budget) if engine else expand.minimal_sets(circuit, budget)
-    try:
-        return diagram.minimal_sets(circuit, budget)
-    except SizeLimitError as error:
-        try:
-            return sat.minimal_sets(circuit, budget.or_within(_LISTING_SECONDS))
-        except LimitError:
-            raise error from None
-
-
-def blocking_circuit(threat: Circuit, fixed: Container[int], budget: Budget) -> Circuit:
-    """Monotone, and true when holding its true leaves false keeps the threat false, whatever the other leaves are."""
-    family = whole_family(threat, "auto", budget)
-    builder = Builder(max(threat.leaves, default=TRUE))
-    met = family.start_values(TRUE, FALSE, lambda leaf: FALSE if leaf in fixed else leaf)
-    for item, high, low in family.rows():
-        met.append(builder.all([builder.any([met[item], met[high]]), met[low]]))
-    return builder.finish(met[family.root])
-
-
-class Search:
+class PointSearch:
     """One question about the minimal sets of a circuit. The public attributes say what is known so far."""
 
     def __init__(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
-from florian.analysis.indicators import point_family
+from florian.analysis.points.families import whole_family
 from florian.analysis.pricing import UNPRICED, PriceList, missing_prices, price_of, sum_known
 from florian.analysis.result import Result, at_least, logic_notices
 from florian.analysis.top import with_default_top
@@ -23,6 +23,7 @@ from florian.model.events import CONJUNCTIONS, Op
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases
+from florian.model.rounding import share_of
 from florian.model.system import Model
 
 
@@ -133,7 +134,7 @@ def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> C
     points: list[tuple[int, ...]] = []
     try:
         triggering, parrying = (_deciding_gates(model, compiled, sign, budget) for sign in (1, -1))
-        family = point_family(compiled, "weak", None, "auto", budget)
+        family = whole_family(compiled.circuit, "auto", budget)
         weak, residual = family.counts()[family.root], counting.count_without(family, controllable)
         points = list(islice(ranked(family, dict.fromkeys(natural, 1), budget), limit))
         within, siblings = counting.containing(family), _siblings(model)
@@ -145,7 +146,9 @@ def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> C
             apart = counting.containing(family, lambda leaf: int(leaf != prime))  # noqa: B023
             shared = {leaf: within[leaf] - apart[leaf] for leaf in within if leaf in controllable}
             shares = {
-                compiled.name(x): shared[x] / count for x in sorted(shared, key=lambda x: -shared[x]) if shared[x]
+                compiled.name(x): share_of(shared[x], count)
+                for x in sorted(shared, key=lambda x: -shared[x])
+                if shared[x]
             }
             cover = _cheapest_cover(model, compiled, family, prime, controllable, budget)
             if cover.status not in (Status.OPTIMAL, Status.INFEASIBLE):

@@ -1,34 +1,21 @@
 """Plans for many states: the parrying table."""
 
 import random
-import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
+from florian.analysis.plans.cases import Case, CaseJob, NamedState
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
-from florian.analysis.plans.results import Plans
 from florian.analysis.result import Result, at_least
-from florian.model.errors import InputError
-from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.analysis.top import with_default_top
+from florian.model.limits import TimeLimit, as_budget
 from florian.model.state import State
 from florian.model.system import Model
 
-NamedState = tuple[str, State | InputError]
-"""A case's name and its state, or the error that its row had."""
 _PRECOMPUTE_FROM = 10
-
-
-class Case(NamedTuple):
-    """One row of the parrying table. It has either plans or an error."""
-
-    case: str
-    state: State
-    plans: Plans | None
-    error: str | None
-    seconds: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,39 +44,19 @@ class Usage:
         return [(name, cost[name], time[name]) for name, _ in (cost + time).most_common()]
 
 
+def last_stop(stops: Iterable[str | None]) -> str | None:
+    return next(filter(None, reversed(list(stops))), None)
+
+
 def random_states(model: Model, count: int, seed: int = 0) -> list[tuple[str, State]]:
     """States in which each prime under the top is active with a chance that is itself drawn anew, from 0 to 1."""
     at_least(count, 1, "the number of random states")
+    model = with_default_top(model)
     reached = set(model.under([model.top]))
     primes = [name for name in model.primes if name in reached]
     generator = random.Random(seed)
     shares = ((str(case), generator.random()) for case in range(1, count + 1))
     return [(case, State(active=[name for name in primes if generator.random() < share])) for case, share in shares]
-
-
-@dataclass(frozen=True)
-class Batch:
-    """All that a worker needs to answer cases, in a form that can be sent to it."""
-
-    model: Model
-    options: Mapping[str, Any]
-    precompute: bool
-    memory_mb: int
-
-    def planner(self, seconds: float) -> Planner:
-        return Planner(self.model, precompute=self.precompute, time_limit=Budget.of(seconds, self.memory_mb))
-
-    def answer(self, planner: Planner, cases: Sequence[NamedState], seconds: float) -> Iterator[Case]:
-        budget = Budget.of(seconds, self.memory_mb)
-        for name, state in cases:
-            start = time.perf_counter()
-            try:
-                if isinstance(state, InputError):
-                    raise state
-                plans = planner.plan(state, time_limit=budget, **self.options)
-                yield Case(name, state, plans, None, time.perf_counter() - start)
-            except InputError as error:
-                yield Case(name, state if isinstance(state, State) else State(), None, str(error), 0.0)
 
 
 def iter_scenarios(
@@ -106,16 +73,16 @@ def iter_scenarios(
     A script that gives `jobs` needs the usual `if __name__ == "__main__":` guard, as its workers import it.
     """
     at_least(jobs, 1, "the number of jobs")
-    PlanOptions(**options)
-    budget = as_budget(time_limit)
+    budget, model = as_budget(time_limit), with_default_top(model)
     cases: list[NamedState] = list(states.items() if isinstance(states, Mapping) else states)
-    batch = Batch(model, options, len(cases) >= _PRECOMPUTE_FROM, budget.memory_mb)
+    job = CaseJob(model, PlanOptions(**options), len(cases) >= _PRECOMPUTE_FROM)
     if jobs == 1 and scheduler is None:
-        return batch.answer(batch.planner(budget.remaining), cases, budget.remaining)
-    from florian.analysis.parallel import in_parallel
+        quiet = replace(budget, on_progress=None)
+        return job.answer(job.planner(quiet), cases, quiet)
+    from florian.analysis.plans.parallel import in_parallel
 
     Planner(model, precompute=False)  # A model that cannot be compiled is refused here, once.
-    return in_parallel(batch, cases, jobs, scheduler, budget)
+    return in_parallel(job, cases, jobs, scheduler, budget)
 
 
 def scenarios(model: Model, states: Mapping[str, State] | Iterable[NamedState], **options: Any) -> Scenarios:
@@ -124,5 +91,5 @@ def scenarios(model: Model, states: Mapping[str, State] | Iterable[NamedState], 
     answered = [case.plans for case in cases if case.plans]
     notices = tuple(dict.fromkeys(notice for plans in answered for notice in plans.notices))
     return Scenarios(
-        model=model, cases=cases, notices=notices, stopped=next(filter(None, (p.stopped for p in answered)), None)
+        model=with_default_top(model), cases=cases, notices=notices, stopped=last_stop(case.stopped for case in cases)
     )

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from florian.analysis.point_search import POINT_SOLVERS, whole_family
-from florian.analysis.points import point_question
+from florian.analysis.points.families import POINT_SOLVERS, whole_family
+from florian.analysis.points.request import PointRequest
 from florian.analysis.result import Result, logic_notices, one_of
 from florian.analysis.top import with_default_top
-from florian.circuit.compiled import Compiled, compile_model
+from florian.circuit.compiled import compile_model
 from florian.engines import counting
-from florian.engines.graph import Graph
 from florian.model.errors import LimitError
-from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.limits import TimeLimit, as_budget
+from florian.model.rounding import share_of
 from florian.model.state import State
 from florian.model.system import Model
 
@@ -35,17 +35,12 @@ class Indicators(Result):
     primes: tuple[Indicator, ...]
 
 
-def point_family(compiled: Compiled, kind: str, state: State | None, solver: str, budget: Budget) -> Graph:
-    """All the points of a kind, as a graph to count over."""
-    circuit = compiled.reaching(*point_question(compiled, kind, state))
-    return whole_family(circuit, one_of(solver, POINT_SOLVERS, "the solver for points"), budget)
-
-
 def indicators(
     model: Model, state: State | str | None = None, *, solver: str = "auto", time_limit: TimeLimit = None
 ) -> Indicators:
     """Each prime's triggering power (its share of the strong points) and parrying power (of the weak points)."""
     budget, model = as_budget(time_limit), with_default_top(model)
+    one_of(solver, POINT_SOLVERS, "the solver for points")
     compiled = compile_model(model)
     checked = None if state is None else model.state(state)
     totals: dict[str, int] = {}
@@ -54,7 +49,7 @@ def indicators(
     stopped = None
     for kind in ("weak", "strong"):
         try:
-            family = point_family(compiled, kind, checked, solver, budget)
+            family = whole_family(PointRequest(model, compiled, kind, checked).circuit(), solver, budget)
         except LimitError as error:
             stopped = f"{error}, so the {'points' if stopped else kind + ' points'} are not counted"
             continue
@@ -63,7 +58,7 @@ def indicators(
     rows = []
     for leaf, name in zip(compiled.leaves, compiled.primes, strict=True):
         number = {kind: counts[kind].get(leaf, 0) for kind in counts}
-        power = {kind: number[kind] / totals[kind] if totals[kind] else 0.0 for kind in counts}
+        power = {kind: share_of(number[kind], totals[kind]) for kind in counts}
         lowest = (orders["strong"].get(leaf), orders["weak"].get(leaf))
         rows.append(
             Indicator(name, number.get("strong"), number.get("weak"), power.get("strong"), power.get("weak"), *lowest)

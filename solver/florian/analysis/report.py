@@ -1,0 +1,123 @@
+"""Everything that a report shows. A section that cannot be answered keeps its reason, and the others still come."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from florian.analysis.overview import StatePage, Summary, check, state_page
+from florian.analysis.plans.options import PlanOptions
+from florian.analysis.plans.planner import Planner
+from florian.analysis.plans.results import Plans
+from florian.analysis.points.cover import covered
+from florian.analysis.points.defence import defence
+from florian.analysis.points.indicators import indicators
+from florian.analysis.points.stream import strong_points, weak_points
+from florian.analysis.result import Result
+from florian.analysis.risk.probability import probability
+from florian.analysis.risk.sequences import sequences
+from florian.analysis.top import with_default_top
+from florian.model.errors import InputError, LimitError
+from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.state import State, Value
+from florian.model.system import Model
+
+DEFAULT_SECONDS = 60.0
+SHOWN = 10
+_FIRST_TURN = 0.03
+_Work = Callable[[Budget], Result]
+_Answer = Result | InputError | LimitError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dossier(Result):
+    state: State
+    options: PlanOptions
+    summary: Summary
+    page: StatePage
+    plans: Plans
+    sections: Mapping[str, Result | str]
+    """By name: an answer, or why there is none."""
+
+
+def dossier(
+    model: Model, state: State | str | None = None, *, time_limit: TimeLimit = DEFAULT_SECONDS, **options: Any
+) -> Dossier:
+    """Run every analysis within one time limit. With no top chosen, that of an event tree is any accident."""
+    budget, asked = as_budget(time_limit), PlanOptions(**{"probability": True, **options})
+    model = with_default_top(model)
+    now = model.state(state)
+    summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget)
+    answers = _in_turns(_work(model, None if state is None else now, page.top, summary, asked), budget)
+    plans = answers.pop("plans")
+    assert isinstance(plans, Plans)
+    cut = [name for name, answer in {"plans": plans, "state": page, **answers}.items() if _cut_short(answer)]
+    return Dossier(
+        model=model,
+        state=now,
+        options=asked,
+        summary=summary,
+        page=page,
+        plans=plans,
+        sections={name: _section(answer) for name, answer in answers.items()},
+        notices=plans.notices,
+        stopped=f"a limit cut these sections short, as the report says: {', '.join(cut)}" if cut else None,
+    )
+
+
+def _work(model: Model, given: State | None, top: Value, summary: Summary, options: PlanOptions) -> dict[str, _Work]:
+    """The sections, in the order in which they get the time."""
+    hours, planner = options.mission_time, Planner(model, precompute=False)
+    front = replace(options, objective="cost", solver="auto", pareto=True, pessimal=False, probability=False)
+    work: dict[str, _Work] = {"plans": lambda b: planner.answer(given, options, b)}
+    if model.sequences:
+        work["sequences"] = lambda b: sequences(model, given, mission_time=hours, time_limit=b)
+    work["weak"] = lambda b: weak_points(model, None if top is Value.ACTIVE else given, limit=SHOWN, time_limit=b)
+    work["strong"] = lambda b: strong_points(model, given if top else None, limit=SHOWN, time_limit=b)
+    if summary.with_probability:
+        work["probability"] = lambda b: probability(model, given, mission_time=hours, importance=True, time_limit=b)
+    work["front"] = lambda b: planner.answer(given, front, b)
+    work["indicators"] = lambda b: indicators(model, time_limit=b)
+    if summary.uncontrollable:
+        work["covered"] = lambda b: covered(model, limit=SHOWN, time_limit=b)
+    work["defence"] = lambda b: defence(model, limit=SHOWN // 2, time_limit=b)
+    return work
+
+
+def _in_turns(work: Mapping[str, _Work], budget: Budget) -> dict[str, _Answer]:
+    """Each section gets a short turn, so that a hard one cannot starve the easy.
+
+    Those cut short then get all the rest.
+    """
+    answers: dict[str, _Answer] = {}
+    unfinished = []
+    turn = budget.remaining * _FIRST_TURN
+    for name, run in work.items():
+        short = budget.within(turn)
+        answers[name] = _attempt(name, run, short)
+        if short.expired and _cut_short(answers[name]):
+            unfinished.append(name)
+    for name in unfinished:
+        if budget.remaining > turn:
+            answers[name] = _attempt(name, work[name], budget)
+    return answers
+
+
+def _attempt(name: str, run: _Work, budget: Budget) -> _Answer:
+    budget.progress(f"working on the section '{name}'")
+    if name == "plans":  # A plan has a valid answer at any limit, and a report is refused without one.
+        return run(budget)
+    try:
+        budget.check()
+        return run(replace(budget, on_progress=None))
+    except (LimitError, InputError) as error:
+        return error
+
+
+def _cut_short(answer: _Answer) -> bool:
+    return bool(answer.stopped) if isinstance(answer, Result) else isinstance(answer, LimitError)
+
+
+def _section(answer: _Answer) -> Result | str:
+    if isinstance(answer, Result):
+        return answer
+    return answer.cause if isinstance(answer, InputError) else str(answer)
