@@ -6,7 +6,7 @@ import pytest
 
 import florian
 from florian import InputError, State
-from florian.formats.text import writing
+from florian.formats.writing import writing
 from support import write
 
 MODEL = florian.parse('T = "hő tűz" + B')

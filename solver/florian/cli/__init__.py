@@ -4,26 +4,40 @@ import gc
 import io
 import os
 import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from florian.cli import status
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ  # A pipe gets UTF-8, whatever the locale.
-            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
+    _prepare_streams()
     gc.set_threshold(2_000_000)  # Models are millions of small objects with no cycles among them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads would only slow the start.
     sys.set_int_max_str_digits(0)
     try:
         from florian.cli.app import run
 
-        status = run(sys.argv[1:])
-        sys.stdout.flush()
+        run(sys.argv[1:], leave=_leave)
     except KeyboardInterrupt:
-        status = 130
-    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
-        status = 0
-    if "multiprocessing.synchronize" in sys.modules:
-        sys.exit(status)
-    sys.stderr.flush()
-    os._exit(status)  # At once: a solver that was left behind in a thread must not be waited for.
+        _leave(status.INTERRUPTED)
+
+
+def _prepare_streams() -> None:
+    if sys.stderr is None:  # As under pythonw.
+        sys.stderr = io.StringIO()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ  # A pipe gets UTF-8, whatever the locale.
+            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace")
+
+
+def _leave(code: int) -> NoReturn:
+    """At once: neither a solver that was left behind in a thread nor the freeing of a large model is waited for."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    if "multiprocessing.synchronize" in sys.modules:  # Its semaphores must be given back.
+        sys.stdout = io.StringIO()
+        sys.exit(code)
+    os._exit(code)

@@ -1,11 +1,15 @@
 """Puts the commands together, and turns errors into one message and an exit status."""
 
 import inspect
+import sys
 from collections.abc import Callable, Sequence
+from typing import NoReturn
 
-from florian.cli import files, plans, questions
-from florian.cli.console import say
+from florian.cli import files, plans, questions, status
+from florian.cli.console import reader_has_left, say
 from florian.cli.parser import call_with_arguments
+from florian.cli.session import Session
+from florian.cli.watchdog import Overrun
 from florian.model.errors import FlorianError, InputError, LimitError, suggestion
 from florian.model.version import __version__
 
@@ -50,26 +54,44 @@ def _dispatch(arguments: Sequence[str]) -> int:
     name = arguments[0] if arguments else ""
     if name in ("", "-h", "--help", "--version"):
         print(f"florian {__version__}" if name == "--version" else _overview())
-        return 0 if name else 2
+        return status.ANSWERED if name else status.BAD_INPUT
     if _ALIASES.get(name, name) not in COMMANDS:
         raise InputError(f"'{name}' is not a command{suggestion(name, COMMANDS) or '; see florian --help'}")
     return call_with_arguments(f"florian {name}", COMMANDS[_ALIASES.get(name, name)], arguments[1:])
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run one command line, and return its exit status."""
+def run(arguments: Sequence[str], leave: Callable[[int], NoReturn] | None = None) -> int:
+    """Run one command line, and return its exit status.
+
+    A process that runs nothing else gives `leave`, which ends it. Only such a process is guarded by a watchdog.
+    """
+    Session.guarded = leave is not None
     try:
-        return _dispatch(arguments)
+        code = _dispatch(arguments)
+        if sys.stdout:
+            sys.stdout.flush()
     except SystemExit:  # After --help.
-        return 0
-    except (FlorianError, MemoryError) as error:
-        say("error", str(error) or "the memory ran out")
-        return 2 if isinstance(error, InputError) else 3 if isinstance(error, LimitError | MemoryError) else 4
-    except KeyboardInterrupt:
+        code = status.ANSWERED
+    except (FlorianError, MemoryError, KeyboardInterrupt, Overrun, OSError) as error:
+        code = _explain(error)
+        if leave:
+            leave(code)  # Here the traceback still holds the model, which would take long to free.
+    return leave(code) if leave else code
+
+
+def _explain(error: BaseException) -> int:
+    if isinstance(error, KeyboardInterrupt):
         say("stopped", "interrupted")
-        return 130
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        say("error", f"{error.filename or 'the output'}: {error.strerror}")
-        return 2
+        return status.INTERRUPTED
+    if isinstance(error, Overrun):
+        say("incomplete", error.cause)
+        return status.CUT_SHORT
+    if isinstance(error, OSError):
+        if reader_has_left(error):
+            return status.ANSWERED
+        say("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+        return status.BAD_INPUT
+    say("error", str(error) or "the memory ran out")
+    if isinstance(error, InputError):
+        return status.BAD_INPUT
+    return status.CUT_SHORT if isinstance(error, LimitError | MemoryError) else status.FAILED

@@ -1,8 +1,11 @@
-"""Notices and progress, on stderr."""
+"""The terminal: notices and progress on stderr, and what stdout can show."""
 
+import errno
+import os
 import sys
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from florian.present.terminal import printable
@@ -11,7 +14,37 @@ _QUIET_SECONDS = 1.0
 
 
 def say(kind: str, message: str) -> None:
-    print(f"{kind}: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):  # There is nowhere left to say so.
+        print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def reader_has_left(error: OSError) -> bool:
+    """Whether the other end of a pipe, such as `head`, has all that it wants.
+
+    Windows calls that an invalid argument.
+    """
+    closed = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return closed or isinstance(error, BrokenPipeError)
+
+
+def shows_colour() -> bool:
+    """For a terminal on stdout. A Windows console prints colour codes as text unless it is told to obey them."""
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return False
+    return _obey_colour_codes() if sys.platform == "win32" else True
+
+
+def _obey_colour_codes() -> bool:
+    import ctypes
+
+    standard_output, virtual_terminal = -11, 0x4
+    kernel = getattr(getattr(ctypes, "windll", None), "kernel32", None)
+    if kernel is None:
+        return False
+    mode, console = ctypes.c_ulong(), ctypes.c_void_p(kernel.GetStdHandle(standard_output))
+    if not kernel.GetConsoleMode(console, ctypes.byref(mode)):
+        return False
+    return bool(kernel.SetConsoleMode(console, mode.value | virtual_terminal))
 
 
 def notify(notices: Iterable[str]) -> None:

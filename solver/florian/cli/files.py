@@ -3,24 +3,31 @@
 import shlex
 import sys
 import tempfile
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import florian
+from florian.cli import status
 from florian.cli.console import notify, say
 from florian.cli.options import Limits, ModelOptions, StateOptions
 from florian.cli.parser import Option
 from florian.cli.plans import Aim, Wishes
-from florian.cli.session import refuse_overwriting, session
+from florian.cli.session import session
+from florian.formats.sheets import TABLE_ENDINGS
+from florian.formats.writing import check_ending
 from florian.model.errors import InputError
-from florian.present.export import ENDINGS, WRITABLE
+from florian.present.export import ENDINGS, WRITABLE, format_of
+
+_DRAWING_SECONDS_PER_EVENT = 200e-6
 
 
 def convert(
     source: ModelOptions,
     given: StateOptions,
     aim: Aim,
+    limits: Limits,
     output: Annotated[
         Path | None, Option(f"The file to write: {' '.join(ENDINGS)}.", "FILE", flags=("--output", "-o"))
     ] = None,
@@ -31,30 +38,38 @@ def convert(
     """Write the model in another format, or as a picture. A state colours a picture, and sets a WCNF's question."""
     if output is None and to is None:
         raise InputError("say where to write with --output FILE, or give --to FORMAT to print")
-    with session(source, given, Limits()) as run, tempfile.TemporaryDirectory() as folder:
-        path = output or Path(folder, "model")
-        refuse_overwriting(path, run.model)
+    format_of(output or "", to)
+    with session(source, given, limits, output) as run, ExitStack() as stack:
+        path = output or Path(stack.enter_context(tempfile.TemporaryDirectory()), "model")
         lost = florian.save(
-            run.model, path, to, state=run.state, goal=aim.goal, action=aim.action, objective=aim.objective or "cost"
+            run.model,
+            path,
+            to,
+            state=run.state,
+            goal=aim.goal,
+            action=aim.action,
+            objective=aim.objective or "cost",
+            time_limit=run.budget,
         )
         run.progress.stop()
         if output is None:
             sys.stdout.write(path.read_text("utf-8-sig"))
         notify((*run.notices, *lost))
-    return 0
+    return status.ANSWERED
 
 
 def template(
     source: ModelOptions,
+    limits: Limits,
     output: Annotated[Path, Option("The table to write: .xlsx, .csv or .tsv.", "FILE", flags=("--output", "-o"))],
 ) -> int:
     """Write a table of the primes with blank prices, to fill in and give back with --params."""
-    with session(source, None, Limits()) as run:
-        refuse_overwriting(output, run.model)
+    check_ending(output, TABLE_ENDINGS, "a table")
+    with session(source, None, limits, output) as run:
         florian.write_params(run.model, output)
         run.progress.stop()
         notify(run.notices)
-    return 0
+    return status.ANSWERED
 
 
 def report(
@@ -65,18 +80,18 @@ def report(
     output: Annotated[Path, Option("The file to write.", "FILE", flags=("--output", "-o"))] = Path("report.html"),
 ) -> int:
     """Write every analysis as one HTML file that works offline. The time limit is 60 seconds unless given."""
-    from florian.analysis.dossier import DEFAULT_SECONDS
+    from florian.analysis.report import DEFAULT_SECONDS
 
     limits = replace(limits, time_limit=DEFAULT_SECONDS) if limits.time_limit is None else limits
-    with session(source, given, limits) as run:
-        refuse_overwriting(output, run.model)
+    check_ending(output, (".html", ".htm"), "a report")
+    with session(source, given, limits, output, _DRAWING_SECONDS_PER_EVENT) as run:
         command = shlex.join(["florian", *sys.argv[1:]])
         found = florian.report(
             run.model, output, run.state, command=command, time_limit=run.budget, **wishes.keywords(run.model)
         )
-        status = run.close(found, int(found.plans.infeasible))
+        code = run.close(found, status.NO_PLAN if found.plans.infeasible else status.ANSWERED)
     say("wrote", str(output))
-    return status
+    return code
 
 
 def serve(
@@ -106,4 +121,4 @@ def serve(
 
         webbrowser.open(address)
     server.serve_forever()  # It returns only on Ctrl-C.
-    return 130
+    return status.INTERRUPTED

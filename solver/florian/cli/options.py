@@ -1,7 +1,9 @@
 """The groups of options that commands share, and what each stands for in the library."""
 
 import csv
+import glob
 import os
+import sys
 from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +15,10 @@ from florian.formats.load import load
 from florian.formats.measures import read_measures
 from florian.formats.params import read_params
 from florian.formats.states import read_state
-from florian.model.errors import InputError, Where
+from florian.formats.writing import check_ending
+from florian.model.errors import InputError
 from florian.model.limits import DEFAULT_MEMORY_MB
-from florian.model.state import State, Value, parse_switch
+from florian.model.state import State, parse_switch
 from florian.model.system import Model
 from florian.present.output import FORMATS
 
@@ -36,6 +39,17 @@ def _pairs(given: list[str] | None, usage: str) -> dict[str, str]:
         if not name or pairs.setdefault(name.strip(), value) != value:
             raise InputError(f"'{text}' should be {usage}, once for each name")
     return pairs
+
+
+def _matching(paths: list[Path]) -> list[Path]:
+    """Windows shells leave a pattern such as *.xml to the program."""
+    if sys.platform != "win32":
+        return paths
+    found: list[Path] = []
+    for path in paths:
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))
+        found += map(Path, matches or [str(path)])
+    return found
 
 
 @dataclass
@@ -73,14 +87,18 @@ class ModelOptions:
     def load(self) -> Model:
         failing = self.failing == ["all"] or names(self.failing)
         model = load(
-            *self.files, encoding=self.encoding, sources=names(self.source), target=self.target or "", failing=failing
+            *_matching(self.files),
+            encoding=self.encoding,
+            sources=names(self.source),
+            target=self.target or "",
+            failing=failing,
         )
         for path in self.params or ():
             model = read_params(model, path, self.encoding, self.ignore_unknown)
         if self.measures:
             model = read_measures(model, self.measures, self.encoding)
         if self.uncontrollable:
-            model = model.with_uncontrollable(names(self.uncontrollable, model.primes))
+            model = model.with_uncontrollable(names(self.uncontrollable, model.nameable))
         if self.house:
             model = model.with_houses(
                 {name: parse_switch(v) for name, v in _pairs(self.house, "NAME=true or NAME=false").items()}
@@ -112,19 +130,24 @@ class StateOptions:
         state = State(active=model.primes if self.all_active else ())
         if self.state is not None:
             is_file = self.state not in model.states and (os.path.exists(self.state) or Path(self.state).suffix)
-            state = state.updated(
-                read_state(model, self.state, encoding, notices) if is_file else model.state(self.state)
-            )
-        changes: dict[str, Value] = dict(
-            State(*(names(given, model.primes) for given in (self.active, self.free, self.passive)))
-        )
-        return model.state(state.updated(changes))
+            stored = read_state(model, self.state, encoding, notices) if is_file else model.state(self.state)
+            state = _overridden(model, state, stored)
+        listed = State(*(names(given, model.nameable) for given in (self.active, self.free, self.passive)))
+        return model.state(_overridden(model, state, listed))
+
+
+def _overridden(model: Model, state: State, changes: State) -> State:
+    """A member or a heading that is changed takes the place of what was said of its parts."""
+    dropped = {part for name in changes if name in model.composites for part in model.parts(name)}
+    return State.of({name: value for name, value in state.items() if name not in dropped} | dict(changes))
 
 
 @dataclass
 class Limits:
     time_limit: Annotated[float | None, Option("One wall-clock limit for the whole run.", "SECONDS", "run")] = None
-    memory_limit: Annotated[int, Option("Memory for decision diagrams.", "MB", "run")] = DEFAULT_MEMORY_MB
+    memory_limit: Annotated[
+        int | None, Option(f"Memory for the run. Unasked, diagrams keep to {DEFAULT_MEMORY_MB:,}.", "MB", "run")
+    ] = None
 
 
 @dataclass
@@ -137,11 +160,9 @@ class Destination:
     ] = None
 
     def __post_init__(self) -> None:
-        if self.output and not self.format and self.output.suffix.lower() in (".xlsx", ".html", ".xml"):
-            raise InputError(
-                "an answer is written as a table, .json or .csv; see also convert and report", Where(str(self.output))
-            )
         one_of(self.kind, FORMATS, "the format")
+        if self.output and not (self.format and self.output.suffix.lower() in (".tsv", ".html", ".xml")):
+            check_ending(self.output, (".txt", ".json", ".csv"), "an answer")
 
     @property
     def kind(self) -> str:

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import florian
+from florian.cli import status
 from florian.cli.console import Progress, say
 from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, names
 from florian.cli.parser import Option
 from florian.cli.session import answer, output, session
-from florian.formats.sheets import write_rows
-from florian.formats.text import write_text
+from florian.formats.sheets import TABLE_ENDINGS, write_rows
+from florian.formats.writing import check_ending, check_writable, write_text
 from florian.model.errors import InputError
 from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
@@ -38,7 +39,7 @@ class Wishes(Aim):
     mission_time: MissionTime = DEFAULT_MISSION_TIME
 
     def keywords(self, model: Model) -> dict[str, Any]:
-        known = model.primes.keys() | model.measures.keys()
+        known = {*model.nameable, *model.measures}
         return asdict(self) | {"require": names(self.require, known), "forbid": names(self.forbid, known)}
 
 
@@ -62,7 +63,7 @@ def plan(
     with session(source, given, how) as run:
         extras = {"pessimal": pessimal, "alternatives": alternatives, "pareto": pareto, "probability": not quick}
         result = florian.plan(run.model, run.state, time_limit=run.budget, **wishes.keywords(run.model), **extras)
-        return answer(run, how, result, int(result.infeasible))
+        return answer(run, how, result, status.NO_PLAN if result.infeasible else status.ANSWERED)
 
 
 def scenarios(
@@ -82,10 +83,12 @@ def scenarios(
     pareto: _Pareto = False,
 ) -> int:
     """Plan for many states: the parrying table. With no other choice, for the states that the model names."""
+    from florian.analysis.top import with_default_top
     from florian.present.case_stream import write_cases
 
     with session(source, None, how) as run:
-        model, options = run.model, wishes.keywords(run.model) | {"alternatives": alternatives, "pareto": pareto}
+        model = with_default_top(run.model)
+        options = wishes.keywords(model) | {"alternatives": alternatives, "pareto": pareto}
         if (states is not None and random is not None) or (states is None and random is None and not model.states):
             raise InputError("give either --states FILE or --random N")
         cases: list[Any] = list(model.states.items())
@@ -99,13 +102,13 @@ def scenarios(
         found = florian.iter_scenarios(
             model, cases, jobs=jobs, scheduler=scheduler, time_limit=run.budget, pessimal=pessimal, **options
         )
-        with output(how, model, run.progress) as out:
+        with output(how, run.progress) as out:
             troubled = write_cases(out, model, found, [name for name, _ in cases], pessimal)
         errors = [case for case in troubled.cases if case.error]
-        status = run.close(troubled, 2 if errors else int(bool(troubled.cases)))
+        code = run.close(troubled, status.NO_PLAN if troubled.cases else status.ANSWERED)
         if errors:
             say("error", f"{len(errors):,} case(s) have no answer; the first, '{errors[0].case}': {errors[0].error}")
-        return status
+        return status.BAD_INPUT if errors else code
 
 
 def compare(
@@ -135,6 +138,11 @@ def compare(
     from florian.present import batches, views
     from florian.present.charts import cactus_plot
 
+    for path, endings, what in ((csv, TABLE_ENDINGS, "a table"), (plot, (".svg",), "a plot")):
+        if path:
+            check_ending(path, endings, what)
+    for path in filter(None, (destination.output, csv, plot)):
+        check_writable(path)
     progress = Progress()
     try:
         chosen, budget = names(solvers) or DEFAULT_SOLVERS, florian.Budget(on_progress=progress)
@@ -143,7 +151,7 @@ def compare(
         )
     finally:
         progress.stop()
-    with output(destination, result.model, progress) as out:
+    with output(destination, progress) as out:
         out.result(result)
     if csv:
         grid = views.table(result)
@@ -152,4 +160,6 @@ def compare(
         write_text(plot, cactus_plot(batches.proof_times(result)))
     for disagreement in result.disagreements:
         say("error", f"the solvers disagree on {disagreement}")
-    return 4 if result.disagreements else 2 * any(run.status == "error" for run in result.runs)
+    if result.disagreements:
+        return status.FAILED
+    return status.BAD_INPUT if any(run.status == "error" for run in result.runs) else status.ANSWERED

@@ -62,7 +62,7 @@ def points(kind: str) -> Callable[..., int]:
                 return answer(run, how, stream.count())
             from florian.present.point_stream import write_points
 
-            with output(how, run.model, run.progress) as out:
+            with output(how, run.progress) as out:
                 summary = write_points(out, stream)
             return run.close(summary)
 

@@ -4,20 +4,27 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import ClassVar
 
 from florian.analysis.result import Result
-from florian.cli.console import Progress, notify, say
+from florian.cli import status
+from florian.cli.console import Progress, notify, say, shows_colour
 from florian.cli.options import Destination, Limits, ModelOptions, StateOptions
-from florian.formats.text import writing
+from florian.cli.watchdog import Watchdog
+from florian.formats.writing import check_writable, writing, writing_csv
 from florian.model.errors import InputError, Where
-from florian.model.limits import Budget
+from florian.model.limits import DEFAULT_MEMORY_MB, Budget
 from florian.model.state import State
 from florian.model.system import Model
 from florian.present.output import Output
 from florian.present.terminal import Terminal
+
+_CLOSING_SECONDS_PER_EVENT = 15e-6
+"""What it takes, after the deadline, to find a quick answer, check it and write it."""
+_CLOSING_SECONDS_TOLERATED = 0.3
 
 
 @dataclass
@@ -29,52 +36,80 @@ class Session:
     budget: Budget
     progress: Progress
     notices: list[str]
+    watchdog: Watchdog
 
-    def close(self, result: Result, status: int = 0) -> int:
+    guarded: ClassVar[bool] = False
+    """Whether the process is this run's own, so that a watchdog may end it."""
+
+    def close(self, result: Result, code: int = status.ANSWERED) -> int:
         """Print the notices, and return the exit status."""
+        self.watchdog.stop()
         self.progress.stop()
         notify(dict.fromkeys((*self.notices, *result.notices)))
         if result.stopped:
             say("incomplete", result.stopped)
-        return 3 if result.stopped and status < 2 else status
+        return status.CUT_SHORT if result.stopped else code
 
 
 @contextmanager
-def session(source: ModelOptions, given: StateOptions | None, limits: Limits) -> Iterator[Session]:
-    progress = Progress()
+def session(
+    source: ModelOptions,
+    given: StateOptions | None,
+    limits: Limits,
+    target: Path | None = None,
+    closing: float = _CLOSING_SECONDS_PER_EVENT,
+) -> Iterator[Session]:
+    """`target` is the file that the run will write, if `limits` does not name it."""
+    target = limits.output if isinstance(limits, Destination) else target
+    if target:
+        check_writable(target)
+    progress, watchdog = Progress(), Watchdog(limits.time_limit, limits.memory_limit)
     try:
-        budget = Budget.of(limits.time_limit, limits.memory_limit, progress)
-        progress("reading the model")
+        memory_mb = DEFAULT_MEMORY_MB if limits.memory_limit is None else limits.memory_limit
+        budget = Budget.of(limits.time_limit, memory_mb, progress)
+        watchdog.activity = "reading the model"
+        progress(watchdog.activity)
+        if Session.guarded:
+            watchdog.start()
         model = source.load()
         notices = list(model.notices)
         state = given.read(model, source.encoding, notices) if given else None
+        if target:
+            _refuse_overwriting(target, model)
+        watchdog.activity = "working, before there was an answer"
         progress("working")
-        yield Session(model, state, budget, progress, notices)
+        yield Session(model, state, _with_time_to_close(budget, model, closing), progress, notices, watchdog)
     finally:
+        watchdog.stop()
         progress.stop()
 
 
-def refuse_overwriting(output: Path, model: Model) -> None:
+def _with_time_to_close(budget: Budget, model: Model, seconds_per_event: float) -> Budget:
+    needed = (len(model.gates) + len(model.primes)) * seconds_per_event - _CLOSING_SECONDS_TOLERATED
+    return replace(budget, deadline=budget.deadline - needed) if needed > 0 else budget
+
+
+def _refuse_overwriting(output: Path, model: Model) -> None:
     if output.exists() and any(os.path.exists(file) and output.samefile(file) for file in model.files):
         raise InputError("the output would replace one of the model's own files", Where(str(output)))
 
 
 @contextmanager
-def output(destination: Destination, model: Model, progress: Progress) -> Iterator[Output]:
-    with ExitStack() as stack:
-        if destination.output:
-            refuse_overwriting(destination.output, model)
-            yield Output(stack.enter_context(writing(destination.output)), destination.kind)
-        elif sys.stdout.isatty():
-            progress.stop()
-            yield Output(
-                sys.stdout, destination.kind, Terminal("NO_COLOR" not in os.environ, shutil.get_terminal_size().columns)
-            )
-        else:
-            yield Output(sys.stdout, destination.kind)
+def output(destination: Destination, progress: Progress) -> Iterator[Output]:
+    if destination.output:
+        with (writing_csv if destination.kind == "csv" else writing)(destination.output) as file:
+            yield Output(file, destination.kind)
+    elif sys.stdout is None:
+        raise InputError("there is no standard output to write to; name a file with --output")
+    elif sys.stdout.isatty():
+        progress.stop()
+        yield Output(sys.stdout, destination.kind, Terminal(shows_colour(), shutil.get_terminal_size().columns))
+    else:
+        yield Output(sys.stdout, destination.kind)
 
 
-def answer(run: Session, destination: Destination, result: Result, status: int = 0) -> int:
-    with output(destination, run.model, run.progress) as out:
+def answer(run: Session, destination: Destination, result: Result, code: int = status.ANSWERED) -> int:
+    run.watchdog.activity = "writing the answer"
+    with output(destination, run.progress) as out:
         out.result(result)
-    return run.close(result, status)
+    return run.close(result, code)

@@ -13,6 +13,7 @@ from florian.formats import gate_table, links, outline, saphire
 from florian.formats.measures import read_measures
 from florian.formats.params import read_params
 from florian.formats.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
+from florian.formats.size import refuse_too_many_names
 from florian.formats.table import apply_layout, find_table
 from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
 from florian.model.draft import Draft
@@ -114,6 +115,7 @@ class _Loader:
     def add_text(self, text: str, kind: str | None, where: Where) -> None:
         if not text or text.isspace():
             raise InputError("the file is empty", where.at(1))
+        refuse_too_many_names(text, where)
         kind = kind or _detect(text, where)
         if kind in _SIMPLE:
             module, function = _SIMPLE[kind]

@@ -9,7 +9,8 @@ from florian.formats.gate_table import gate_rows
 from florian.formats.instance.writer import instance_text
 from florian.formats.openpsa.writer import openpsa_text
 from florian.formats.sheets import write_rows
-from florian.formats.text import PathLike, write_text
+from florian.formats.text import PathLike
+from florian.formats.writing import write_text
 from florian.model.events import Gate
 from florian.model.expressions import DEFAULT_MISSION_TIME, Formula
 from florian.model.graph import components, is_cyclic
@@ -21,6 +22,7 @@ TEXT_WRITERS: dict[str, Callable[[Model], str]] = {
     "equations": equations_text,
     "galileo": galileo_text,
 }
+_COMPOSITES = "the prices of common-cause members and headings"
 _LOGIC = {"labels", "initial conditions"}
 _DATA = {"prices", "uncontrollable primes", "probabilities", "kinds of primes", "unused primes"}
 _HOLDS = {
@@ -29,7 +31,7 @@ _HOLDS = {
     "equations": _LOGIC,
     "galileo": {"probabilities", "failure rates"},
     "cnf": {"initial conditions"},
-    "wcnf": {"initial conditions", "prices", "uncontrollable primes", "measures"},
+    "wcnf": {"initial conditions", "prices", "uncontrollable primes", "measures", _COMPOSITES},
 }
 
 
@@ -53,6 +55,7 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         "probability formulas": not all(map(galileo_attributes, formulas)),
         "kinds of primes": any(prime.kind != "basic" for prime in primes),
         "unused primes": not used.issuperset(model.primes),
+        _COMPOSITES: bool(model.composite_data),
         "named states": bool(model.states),
         "measures": bool(model.measures),
         "event trees": bool(model.event_trees),
@@ -95,6 +98,7 @@ def save_model(model: Model, path: PathLike, kind: str) -> list[str]:
     if kind == "table":
         computed = [name for name, prime in model.primes.items() if isinstance(prime.probability, Formula)]
         model = model.with_probabilities(dict(zip(computed, model.probabilities(computed), strict=True)))
+        model = model.with_primes(prime._replace(initiator=False) for prime in model.primes.values())
         write_rows(path, gate_rows(model))
     else:
         write_text(path, TEXT_WRITERS[kind](model))

@@ -10,7 +10,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from florian.formats.text import PathLike, Reading, clean, decode, read_bytes, replacing, writing
+from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
+from florian.formats.writing import replacing, writing_csv
 from florian.model.errors import InputError, Where
 from florian.model.limits import MAX_FILE_BYTES
 from florian.model.prices import plain
@@ -20,6 +21,7 @@ _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
 _MAX_XLSX_ROWS, _MAX_XLSX_CELL = 1_048_576, 32_767
 
+TABLE_ENDINGS = (".xlsx", ".csv", ".tsv")
 Cell = str | int | float | Decimal | bool | None
 
 
@@ -136,8 +138,7 @@ def write_rows(path: PathLike, rows: Iterable[Sequence[Cell]]) -> None:
         _write_workbook(path, list(rows))
         return
     texts = [[csv_cell(cell) for cell in row] for row in rows]
-    plain_text = all(cell.isascii() for row in texts for cell in row)
-    with writing(path, "utf-8" if plain_text else "utf-8-sig") as file:  # Excel needs the mark to see UTF-8.
+    with writing_csv(path) as file:
         csv.writer(file, delimiter="\t" if suffix == ".tsv" else ",", lineterminator="\n").writerows(texts)
 
 

@@ -1,15 +1,11 @@
-"""The one reader and the one writer of text files: encodings, line ends, size, and atomic replacement."""
+"""The one reader of text files: encodings, line ends and size."""
 
 import codecs
 import os
 import re
-import shutil
 import unicodedata
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TextIO
 
 from florian.model.errors import InputError, Where
 from florian.model.limits import MAX_FILE_BYTES
@@ -141,38 +137,3 @@ def _legacy(data: bytes, known: Collection[str], where: Where) -> str:
             "this is not UTF-8, and its encoding cannot be told; name it with --encoding, as cp1251", where
         )
     return guess.encoding
-
-
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` only when the block ends well."""
-    where = Where(os.fspath(path))
-    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
-        yield Path(path)  # A pipe or a device is written to, never replaced.
-        return
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
-    try:
-        if target.is_dir():
-            raise InputError("cannot write the file: it is a folder", where)
-        scratch.touch()
-        try:
-            yield scratch
-            if target.exists():
-                shutil.copymode(target, scratch)
-            os.replace(scratch, target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write the file: {error.strerror}", where) from None
-
-
-@contextmanager
-def writing(path: PathLike, encoding: str = "utf-8") -> Iterator[TextIO]:
-    with replacing(path) as scratch, open(scratch, "w", encoding=encoding, newline="") as file:
-        yield file
-
-
-def write_text(path: PathLike, text: str) -> None:
-    with writing(path) as file:
-        file.write(text)

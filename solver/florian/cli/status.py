@@ -1,0 +1,8 @@
+"""The exit statuses."""
+
+ANSWERED = 0
+NO_PLAN = 1
+BAD_INPUT = 2
+CUT_SHORT = 3
+FAILED = 4
+INTERRUPTED = 130
