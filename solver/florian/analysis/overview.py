@@ -7,7 +7,7 @@ from typing import NamedTuple
 from florian.analysis.result import Result, constant_value, logic_notices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
-from florian.circuit.core import FIRST_LEAF, cone, normalised
+from florian.circuit.core import FIRST_LEAF
 from florian.circuit.loops import Loop
 from florian.circuit.ternary import each_change, evaluate
 from florian.model.errors import LimitError
@@ -52,7 +52,7 @@ def check(model: Model, *, all_roots: bool = False, time_limit: TimeLimit = None
         primes=len(primes),
         gates=sum(name in model.gates and not model.gates[name].inner for name in events),
         houses=sum(name in model.houses for name in events),
-        monotone=all(normalised(cone(compiled.gates, compiled.literals[top])).monotone for top in tops),
+        monotone=compiled.all_monotone(tops),
         constant=None if whole else constant_value(compiled, as_budget(time_limit)),
         loops=tuple(Loop(tuple(gates), loop.conditions) for gates, loop in zip(named, compiled.loops, strict=True)),
         priced=sum(any(price is not None for price in prime.prices) for prime in primes),

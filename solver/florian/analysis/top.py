@@ -23,7 +23,7 @@ def with_default_top(model: Model) -> Model:
     compiled = compile_model(model, names)
     at_rest = evaluate(compiled.gates, [Value.PASSIVE] * len(compiled.primes))
     safe = [name for name in names if at_rest[compiled.literals[name]]]
-    accidents = [name for name in names if name not in safe]
+    accidents = [name for name in names if not at_rest[compiled.literals[name]]]
     remark = f"no top is chosen, so it is any accident: {listing(accidents, 6)}"
     if not accidents:
         accidents, remark = names, "no top is chosen, so it is any sequence, though each happens when nothing fails"

@@ -32,6 +32,16 @@ class Compiled:
     def monotone(self) -> bool:
         return self.circuit.monotone
 
+    def all_monotone(self, names: Iterable[str]) -> bool:
+        """Whether each of these events is monotone, in one pass for them all."""
+        wanted = {self.literals[name] for name in names}
+        for node in reversed(list(self.gates)):
+            if node in wanted:
+                wanted.update(self.gates[node][1])
+            if -node in wanted:
+                wanted.update([-x for x in self.gates[node][1]])
+        return not any(-leaf in wanted for leaf in self.leaves)
+
     @property
     def leaves(self) -> range:
         return range(FIRST_LEAF, FIRST_LEAF + len(self.primes))

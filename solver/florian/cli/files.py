@@ -20,7 +20,7 @@ from florian.formats.writing import check_ending
 from florian.model.errors import InputError
 from florian.present.export import ENDINGS, WRITABLE, format_of
 
-_DRAWING_SECONDS_PER_EVENT = 200e-6
+_DRAWING_SECONDS_PER_EVENT = 130e-6
 
 
 def convert(

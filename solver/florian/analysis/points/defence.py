@@ -16,7 +16,7 @@ from florian.analysis.pricing import price_of, sum_known
 from florian.analysis.result import Result, at_least, logic_notices, one_of
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
-from florian.circuit.core import FALSE, cone, normalised, substituted
+from florian.circuit.core import FALSE, substituted
 from florian.circuit.ternary import evaluate
 from florian.engines.cnf import satisfy
 from florian.engines.task import Status
@@ -83,13 +83,13 @@ def _defended(model: Model, gates: list[str]) -> tuple[Model, list[str]]:
     There, keeping a level passive may itself bring the top about, and a success branch cannot be kept passive at all.
     """
     compiled = compile_model(model, [model.top, *gates])
-    if all(normalised(cone(compiled.gates, compiled.literals[name])).monotone for name in (model.top, *gates)):
+    if compiled.all_monotone((model.top, *gates)):
         return model.with_top(*gates), []
     at_rest = evaluate(compiled.gates, [Value.PASSIVE] * len(compiled.primes))
     calm = [name for name in gates if not at_rest[compiled.literals[name]]]
     notices = ["with negation, a defence set must keep the top passive too, whatever the other primes do"]
     if len(calm) < len(gates):
-        left_out = listing((name for name in gates if name not in set(calm)), 4)
+        left_out = listing((name for name in gates if at_rest[compiled.literals[name]]), 4)
         notices.append(f"gates that are active when nothing fails are not defended: {left_out}")
     return model.with_top(*calm, model.top), notices
 
