@@ -19,6 +19,9 @@ POINTS = {
     if row["source"].split(",")[0] not in ("published", "no known answer")
 }
 SEQUENCES = {name: list(rows) for name, rows in groupby(reference("pwr/expected.csv"), lambda row: row["file"])}
+PREVENTION = {
+    name: list(rows) for name, rows in groupby(reference("pwr/expected-prevention.csv"), lambda row: row["file"])
+}
 
 
 def printed(text):
@@ -62,6 +65,22 @@ def test_pwr_sequences(name):
     assert {row.name: row.probability for row in rows} == {
         r["sequence"]: printed(r["probability"]) for r in SEQUENCES[name]
     }
+
+
+@pytest.mark.parametrize("name", PREVENTION)
+def test_the_fewest_primes_that_prevent_each_sequence(name):
+    model = florian.load(DATA / f"pwr/{name}.xml")
+    for row in PREVENTION[name]:
+        planner = florian.Planner(model.with_top(row["sequence"]), precompute=False)
+        for solver in ("auto", "maxsat", "cpsat"):
+            plan = planner.plan(goal="prevent", objective="cost", solver=solver).plans["cost"]
+            assert (plan.proved, plan.cost) == (True, int(row["cost"]) if row["cost"].isdigit() else None), row
+
+
+@pytest.mark.parametrize(("name", "fewest"), [("das9601", 23), ("cea9601", 46)])
+def test_the_fewest_primes_that_prevent_a_tree_with_negation(name, fewest):
+    plan = florian.plan(florian.load(DATA / f"aralia/models/{name}.xml"), probability=False).plans["cost"]
+    assert (plan.status, plan.cost) == ("optimal", fewest)
 
 
 def test_plans_and_likeliest_points_of_a_plant_model():
