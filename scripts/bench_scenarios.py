@@ -13,7 +13,7 @@ from pathlib import Path
 from processes import header, row
 
 import florian
-from florian.analysis.baseline import Baseline
+from florian.analysis.comparison.textbook_planner import Baseline
 
 
 def summary(name: str, ours: list[float], total: float, theirs: list[float], stopped: int) -> None:

@@ -5,6 +5,8 @@ follows it, where `...` stands for any text. The `python` blocks of a page run i
 """
 
 import doctest
+import inspect
+import pathlib
 import re
 import shlex
 import shutil
@@ -59,3 +61,26 @@ def test_the_commands_in_the_table_of_the_papers_examples(monkeypatch):
     monkeypatch.chdir(INSTANCES)
     commands = re.findall(r"\| `(\w+ \S+\.toml[^`]*)`", (ROOT / "docs" / "papers.md").read_text("utf-8"))
     assert len(commands) > 10 and [command for command in commands if cli(*command.split()).status] == []
+
+
+PUBLIC = {name: getattr(florian, name) for name in florian.__all__ if inspect.isfunction(getattr(florian, name))}
+PUBLIC |= {"Planner.plan": florian.Planner.plan, "PointStream": florian.PointStream}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_function_has_explicit_keywords_and_a_working_example(name, tmp_path, monkeypatch):
+    shutil.copytree(INSTANCES, tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    assert all(p.kind is not p.VAR_KEYWORD for p in inspect.signature(PUBLIC[name]).parameters.values())
+    example = doctest.DocTestParser().get_doctest(
+        PUBLIC[name].__doc__, {"florian": florian, "pathlib": pathlib}, name, None, 0
+    )
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", ["plan", "Planner.plan", "scenarios", "iter_scenarios", "report"])
+def test_the_keywords_of_plans_are_the_fields_of_their_options(name):
+    usual = florian.PlanOptions(probability=name in ("plan", "report"))
+    defaults = {key: parameter.default for key, parameter in inspect.signature(PUBLIC[name]).parameters.items()}
+    assert florian.PlanOptions.among(defaults) == usual

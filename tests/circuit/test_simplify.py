@@ -5,7 +5,7 @@ import florian
 from florian.circuit import simplify
 from florian.circuit.compiled import compile_model
 from florian.circuit.modules import split
-from florian.engines.cnf import Cnf
+from florian.engines.sat.cnf import Cnf
 from florian.model.limits import Budget
 from support import generators, random_model
 

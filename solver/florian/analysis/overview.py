@@ -35,7 +35,16 @@ class Summary(Result):
 
 
 def check(model: Model, *, all_roots: bool = False, time_limit: TimeLimit = None) -> Summary:
-    """Check that a model can be analysed, and describe it. An event tree model with no top is described whole."""
+    """Check that a model can be analysed, and describe it. An event tree model with no top is described whole.
+
+    Args:
+        all_roots: Describe a model with several roots as a whole.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.check(florian.parse("T = A * not B")).monotone
+        False
+    """
     whole = model.chosen_top is None and len(model.roots) > 1 and (all_roots or bool(model.sequences))
     tops = model.roots if whole else (model.top,)
     compiled = compile_model(model, tops)
@@ -110,6 +119,16 @@ class StateReader:
 
 
 def state_page(model: Model, state: State | str | None = None, *, time_limit: TimeLimit = None) -> StatePage:
-    """The value of the top and of every event under it, and the primes whose change alone would change the top."""
+    """The value of the top and of every event under it, and the primes whose change alone would change the top.
+
+    Args:
+        state: A `State`, or the name of one of the model's states.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> model = florian.parse("T = power + A * B")
+        >>> [flip.prime for flip in florian.state_page(model, florian.State(active=["A"])).flips]
+        ['B', 'power']
+    """
     budget = as_budget(time_limit)
     return StateReader(model, budget).page(state, budget)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from florian.analysis.overview import StatePage, Summary, check, state_page
 from florian.analysis.plans.options import PlanOptions
@@ -17,7 +16,7 @@ from florian.analysis.risk.probability import probability
 from florian.analysis.risk.sequences import sequences
 from florian.analysis.top import with_default_top
 from florian.model.errors import InputError, LimitError
-from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.system import Model
 
@@ -29,7 +28,7 @@ _Answer = Result | InputError | LimitError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dossier(Result):
+class Report(Result):
     state: State
     options: PlanOptions
     summary: Summary
@@ -39,11 +38,8 @@ class Dossier(Result):
     """By name: an answer, or why there is none."""
 
 
-def dossier(
-    model: Model, state: State | str | None = None, *, time_limit: TimeLimit = DEFAULT_SECONDS, **options: Any
-) -> Dossier:
-    """Run every analysis within one time limit. With no top chosen, that of an event tree is any accident."""
-    budget, asked = as_budget(time_limit), PlanOptions(**{"probability": True, **options})
+def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget) -> Report:
+    """Run every analysis within one budget."""
     model = with_default_top(model)
     now = model.state(state)
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget)
@@ -51,7 +47,7 @@ def dossier(
     plans = answers.pop("plans")
     assert isinstance(plans, Plans)
     cut = [name for name, answer in {"plans": plans, "state": page, **answers}.items() if _cut_short(answer)]
-    return Dossier(
+    return Report(
         model=model,
         state=now,
         options=asked,

@@ -1,8 +1,8 @@
 """What every answer has in common."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 from florian.circuit.compiled import Compiled
 from florian.circuit.core import TRUE, Circuit
@@ -23,18 +23,23 @@ class Result:
     stopped: str | None = None
     """Which time or size limit cut the answer short; None if none did."""
 
-    present: ClassVar[Callable[["Result", str], Any]]
-    """Set by the package, since an analysis knows nothing of presentation."""
+    # These methods are the one place where an analysis looks down at the layer that presents it.
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        return dict(self.present("dict"))
+        from florian.present.writers.objects import as_dict
+
+        return as_dict(self)
 
     def __str__(self) -> str:
-        return str(self.present("text"))
+        from florian.present.writers.objects import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return str(self.present("html"))
+        from florian.present.writers.objects import as_html
+
+        return as_html(self)
 
 
 def one_of(value: str, choices: Iterable[str], what: str) -> str:
@@ -54,7 +59,7 @@ def constant_value(compiled: Compiled, budget: Budget) -> bool | None:
     circuit = compiled.circuit
     if circuit.constant or circuit.monotone:
         return circuit.root == TRUE if circuit.constant else None
-    from florian.engines.cnf import satisfy
+    from florian.engines.sat.cnf import satisfy
 
     at_rest = circuit.holds(())
     other = Circuit(circuit.gates, -circuit.root if at_rest else circuit.root)

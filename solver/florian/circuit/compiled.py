@@ -8,9 +8,9 @@ from florian.circuit.core import FALSE, FIRST_LEAF, TRUE, Builder, Circuit, Vote
 from florian.circuit.gates import lower
 from florian.circuit.loops import Loop, Resolver, find_conditions
 from florian.circuit.ternary import evaluate
-from florian.model.graph import components, is_cyclic
 from florian.model.state import Value
 from florian.model.system import Model
+from florian.model.walks import components, is_cyclic
 
 
 @dataclass(frozen=True)

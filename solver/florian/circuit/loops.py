@@ -14,8 +14,8 @@ from florian.circuit.elimination import Linear, Tabulated, check_growth, elimina
 from florian.circuit.gates import lower
 from florian.model.errors import InputError, SizeLimitError
 from florian.model.events import CONJUNCTIONS, MONOTONE, Initial, Op
-from florian.model.graph import components, is_cyclic, post_order, shortest_cycle
 from florian.model.system import Model
+from florian.model.walks import components, is_cyclic, post_order, shortest_cycle
 
 MAX_PATH_STEPS = 200_000
 """Pairs of a gate and a path that the expansion of one mixed loop may visit."""

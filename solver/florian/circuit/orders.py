@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from florian.circuit.core import Circuit
-from florian.model.graph import post_order
+from florian.model.walks import post_order
 
 _FORCE_ROUNDS = 30
 _CLEVER_UP_TO = 30_000

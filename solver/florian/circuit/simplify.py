@@ -154,8 +154,8 @@ def _factor_plain(builder: Builder, disjunction: bool, inputs: list[int], privat
     return outer([*kept, *terms])
 
 
-def group(circuit: Circuit) -> Circuit:
-    """Give inputs that always stand together, under gates of one kind, a gate of their own. It is often a module."""
+def _bundles(circuit: Circuit) -> dict[int, list[set[int]]]:
+    """For each gate, the sets of its inputs that never stand apart."""
     gates, uses = circuit.gates, circuit.uses
     users: dict[int, list[int]] = {}
     for node, (_, inputs) in gates.items():
@@ -177,6 +177,12 @@ def group(circuit: Circuit) -> Circuit:
             if all(k == 1 for k, _ in votes) or all(k == len(inputs) for k, inputs in votes):
                 for node in sharing:
                     bundles.setdefault(node, []).append(set(members))
+    return bundles
+
+
+def group(circuit: Circuit) -> Circuit:
+    """Give inputs that always stand together, under gates of one kind, a gate of their own. It is often a module."""
+    gates, bundles = circuit.gates, _bundles(circuit)
     if not bundles:
         return circuit
 

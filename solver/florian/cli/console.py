@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from florian.present.terminal import printable
+from florian.present.writers.terminal import printable
 
 _QUIET_SECONDS = 1.0
 

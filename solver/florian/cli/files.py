@@ -15,10 +15,10 @@ from florian.cli.options import Limits, ModelOptions, StateOptions
 from florian.cli.parser import Option
 from florian.cli.plans import Aim, Wishes
 from florian.cli.session import session
-from florian.formats.sheets import TABLE_ENDINGS
+from florian.formats.tables.sheets import TABLE_ENDINGS
 from florian.formats.writing import check_ending
 from florian.model.errors import InputError
-from florian.present.export import ENDINGS, WRITABLE, format_of
+from florian.present.writers.export import ENDINGS, WRITABLE, format_of
 
 _DRAWING_SECONDS_PER_EVENT = 130e-6
 

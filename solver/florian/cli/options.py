@@ -12,15 +12,15 @@ from typing import Annotated
 from florian.analysis.result import one_of
 from florian.cli.parser import Option
 from florian.formats.load import load
-from florian.formats.measures import read_measures
-from florian.formats.params import read_params
-from florian.formats.states import read_state
+from florian.formats.tables.measures import read_measures
+from florian.formats.tables.params import read_params
+from florian.formats.tables.states import read_state
 from florian.formats.writing import check_ending
 from florian.model.errors import InputError
 from florian.model.limits import DEFAULT_MEMORY_MB
 from florian.model.state import State, parse_switch
 from florian.model.system import Model
-from florian.present.output import FORMATS
+from florian.present.writers.output import FORMATS
 
 
 def names(given: list[str] | None, known: Container[str] = ()) -> list[str]:

@@ -38,12 +38,14 @@ def _add(group: Any, parameter: inspect.Parameter) -> list[str]:
         settings["action"] = argparse.BooleanOptionalAction if optional else "store_true"
     else:
         settings |= {"type": get_args(kind)[0] if repeated else kind, "metavar": option.value}
-        settings["help"] += f" Default: {parameter.default}." * (parameter.default not in (None, 0, parameter.empty))
+        if parameter.default not in (None, 0, parameter.empty):
+            settings["help"] += f" Default: {parameter.default}."
     if option.positional:
         group.add_argument(parameter.name, **settings | {"default": None, "nargs": "+" if repeated else None})
         return []
     flags = list(option.flags or ["--" + parameter.name.replace("_", "-")])
-    settings |= {"action": "append"} if repeated else {}
+    if repeated:
+        settings["action"] = "append"
     group.add_argument(*flags, dest=parameter.name, required=parameter.default is parameter.empty, **settings)
     return flags
 

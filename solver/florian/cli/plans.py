@@ -10,10 +10,10 @@ from florian.cli.console import Progress, say
 from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, names
 from florian.cli.parser import Option
 from florian.cli.session import answer, output, session
-from florian.formats.sheets import TABLE_ENDINGS, write_rows
+from florian.formats.tables.sheets import TABLE_ENDINGS, write_rows
 from florian.formats.writing import check_ending, check_writable, write_text
 from florian.model.errors import InputError
-from florian.model.expressions import DEFAULT_MISSION_TIME
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
 _PESSIMAL_UP_TO = 100
@@ -61,7 +61,12 @@ def plan(
 ) -> int:
     """Find the cheapest and the fastest set of primes (basic events) to fix or protect."""
     with session(source, given, how) as run:
-        extras = {"pessimal": pessimal, "alternatives": alternatives, "pareto": pareto, "probability": not quick}
+        extras: dict[str, Any] = {
+            "pessimal": pessimal,
+            "alternatives": alternatives,
+            "pareto": pareto,
+            "probability": not quick,
+        }
         result = florian.plan(run.model, run.state, time_limit=run.budget, **wishes.keywords(run.model), **extras)
         return answer(run, how, result, status.NO_PLAN if result.infeasible else status.ANSWERED)
 
@@ -84,11 +89,12 @@ def scenarios(
 ) -> int:
     """Plan for many states: the parrying table. With no other choice, for the states that the model names."""
     from florian.analysis.top import with_default_top
-    from florian.present.case_stream import write_cases
+    from florian.present.writers.case_stream import write_cases
 
     with session(source, None, how) as run:
         model = with_default_top(run.model)
-        options = wishes.keywords(model) | {"alternatives": alternatives, "pareto": pareto}
+        options = wishes.keywords(model)
+        options.update(alternatives=alternatives, pareto=pareto)
         if (states is not None and random is not None) or (states is None and random is None and not model.states):
             raise InputError("give either --states FILE or --random N")
         cases: list[Any] = list(model.states.items())
@@ -134,9 +140,9 @@ def compare(
     plot: Annotated[Path | None, Option("Also write a cactus plot, as SVG.", "FILE")] = None,
 ) -> int:
     """Run solvers against each other. Exits with 4 if one's proof contradicts another's answer."""
-    from florian.analysis.compare import DEFAULT_SOLVERS
-    from florian.present import batches, views
-    from florian.present.charts import cactus_plot
+    from florian.analysis.comparison.runs import DEFAULT_SOLVERS
+    from florian.present.pictures.charts import cactus_plot
+    from florian.present.views import comparison, dispatch
 
     for path, endings, what in ((csv, TABLE_ENDINGS, "a table"), (plot, (".svg",), "a plot")):
         if path:
@@ -154,10 +160,10 @@ def compare(
     with output(destination, progress) as out:
         out.result(result)
     if csv:
-        grid = views.table(result)
+        grid = dispatch.table(result)
         write_rows(csv, [grid.columns, *grid.rows])
     if plot:
-        write_text(plot, cactus_plot(batches.proof_times(result)))
+        write_text(plot, cactus_plot(comparison.proof_times(result)))
     for disagreement in result.disagreements:
         say("error", f"the solvers disagree on {disagreement}")
     if result.disagreements:

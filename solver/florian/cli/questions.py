@@ -7,7 +7,7 @@ import florian
 from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions
 from florian.cli.parser import Option
 from florian.cli.session import answer, output, session
-from florian.model.expressions import DEFAULT_MISSION_TIME
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 
 _Solver = Annotated[str, Option("The engine for points.", "auto|sat|diagram|expand")]
 _Count = Annotated[bool, Option("Count them without listing them.")]
@@ -60,7 +60,7 @@ def points(kind: str) -> Callable[..., int]:
             )
             if count:
                 return answer(run, how, stream.count())
-            from florian.present.point_stream import write_points
+            from florian.present.writers.point_stream import write_points
 
             with output(how, run.progress) as out:
                 summary = write_points(out, stream)

@@ -19,8 +19,8 @@ from florian.model.errors import InputError, Where
 from florian.model.limits import DEFAULT_MEMORY_MB, Budget
 from florian.model.state import State
 from florian.model.system import Model
-from florian.present.output import Output
-from florian.present.terminal import Terminal
+from florian.present.writers.output import Output
+from florian.present.writers.terminal import Terminal
 
 _CLOSING_SECONDS_PER_EVENT = 15e-6
 """What it takes, after the deadline, to find a quick answer, check it and write it."""

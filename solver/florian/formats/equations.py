@@ -9,9 +9,9 @@ from florian.formats.numbers import whole
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, suggestion
 from florian.model.events import Gate, House, Initial, Op
-from florian.model.graph import post_order
 from florian.model.limits import MAX_NESTING
 from florian.model.system import Model
+from florian.model.walks import post_order
 
 _BARE = r"\w(?:[\w.'′]|-(?=\w))*"
 _TOKEN = re.compile(rf'[^\S\n]*(?:({_BARE})|"((?:[^"\\\n]|\\.)*)"|“([^”\n]*)”|#.*|(&&|\|\||\S|\n)|$)')
@@ -80,7 +80,9 @@ class _Parser:
     """Parses one right-hand side with a stack of its own, so that nesting does not depend on Python's."""
 
     def __init__(self, owner: str, draft: Draft, where: Where) -> None:
-        self._owner, self._draft, self._where = owner, draft, where
+        self._owner = owner
+        self._draft = draft
+        self._where = where
 
     def parse(self, tokens: list[_Token]) -> _Term | str:
         stack = [_Bracket(self._where.line)]
@@ -89,25 +91,12 @@ class _Parser:
         while place < len(tokens):
             token, bracket = tokens[place], stack[-1]
             place += 1
-            where = self._where.at(token.line)
             following = tokens[place].kind if place < len(tokens) else ""
             if value is None:
-                if token.kind == "not":
-                    bracket.negations += 1
-                elif token.kind == "(":
-                    stack.append(_Bracket(token.line))
-                elif following == "(" and token.kind in ("name", *_INFIX):
-                    if token.text.lower() not in _FUNCTIONS:
-                        hint = suggestion(token.text, _FUNCTIONS) or "; is an operator missing before the bracket?"
-                        raise InputError(f"'{token.text}' is not a function{hint}", where)
-                    stack.append(_Bracket(token.line, _FUNCTIONS[token.text.lower()]))
+                calls = following == "(" and token.kind in ("name", *_INFIX)
+                value = self._operand(token, calls, stack)
+                if calls:
                     place += 1
-                elif token.kind in ("name", "quoted", "true", "false") and token.text:
-                    value = token.text if token.kind in ("name", "quoted") else _Term(Op(token.kind))
-                else:
-                    raise InputError(f"expected a name or a bracket, found '{token.text}'", where)
-                if len(stack) > MAX_NESTING:
-                    raise InputError(f"brackets are nested over {MAX_NESTING:,} deep, which is the limit", where)
             elif token.kind in _INFIX:
                 op = Op(token.kind)
                 bracket.waiting[op].append(self._name(self._reduce(bracket, value, _INFIX.index(op))))
@@ -121,12 +110,32 @@ class _Parser:
                 break
             else:
                 hint = "; put a name that has spaces in quotes" if token.kind == "name" else ""
-                raise InputError(f"expected an operator, found '{token.text}'{hint}", where)
+                raise InputError(f"expected an operator, found '{token.text}'{hint}", self._where.at(token.line))
         if len(stack) > 1:
             raise InputError("a bracket is not closed", self._where.at(stack[-1].line))
         if value is None:
             raise InputError(f"the equation of '{self._owner}' ends too early", self._where)
         return self._reduce(stack[0], value)
+
+    def _operand(self, token: _Token, calls: bool, stack: list[_Bracket]) -> _Term | str | None:
+        """The operand that a token is, or None if it only opens one."""
+        where = self._where.at(token.line)
+        if token.kind == "not":
+            stack[-1].negations += 1
+        elif token.kind == "(":
+            stack.append(_Bracket(token.line))
+        elif calls:
+            if token.text.lower() not in _FUNCTIONS:
+                hint = suggestion(token.text, _FUNCTIONS) or "; is an operator missing before the bracket?"
+                raise InputError(f"'{token.text}' is not a function{hint}", where)
+            stack.append(_Bracket(token.line, _FUNCTIONS[token.text.lower()]))
+        elif token.kind in ("name", "quoted", "true", "false") and token.text:
+            return token.text if token.kind in ("name", "quoted") else _Term(Op(token.kind))
+        else:
+            raise InputError(f"expected a name or a bracket, found '{token.text}'", where)
+        if len(stack) > MAX_NESTING:
+            raise InputError(f"brackets are nested over {MAX_NESTING:,} deep, which is the limit", where)
+        return None
 
     def _reduce(self, bracket: _Bracket, value: _Term | str, tighter: int = len(_INFIX)) -> _Term | str:
         for _ in range(bracket.negations):

@@ -8,7 +8,7 @@ from florian.formats.numbers import fraction, real, whole
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.events import CONJUNCTIONS, Gate, Initial, Op, Prime
-from florian.model.expressions import MISSION_TIME, Expression, Formula
+from florian.model.stochastic.expressions import MISSION_TIME, Expression, Formula
 from florian.model.system import Model
 
 _TOKEN = re.compile(r'//.*|#.*|/\*(?s:.*?)(?:\*/|\Z)|"([^"\n]*)"|((?:[^\s;"=/]|/(?![/*]))+|[;="\n])')

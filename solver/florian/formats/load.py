@@ -3,18 +3,20 @@
 import gc
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from florian.formats import gate_table, links, outline, saphire
-from florian.formats.measures import read_measures
-from florian.formats.params import read_params
-from florian.formats.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
+from florian.formats import outline
+from florian.formats.equations import read_equations
+from florian.formats.saphire import mard
 from florian.formats.size import refuse_too_many_names
-from florian.formats.table import apply_layout, find_table
+from florian.formats.tables import gate_table, links
+from florian.formats.tables.measures import read_measures
+from florian.formats.tables.params import read_params
+from florian.formats.tables.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
+from florian.formats.tables.table import apply_layout, find_table
 from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
@@ -43,15 +45,7 @@ _SIGNS = (
     ("ftap", r"(?mi)^[ \t]*ENDTREE[ \t]*$"),
     ("bei", r"(?mi)^\*[ \t]*Name[ \t]*,[ \t]*FdT"),
 )
-_SIMPLE = {
-    "equations": ("equations", "read_equations"),
-    "outline": ("outline", "read_outline"),
-    "galileo": ("galileo", "read_galileo"),
-    "ftap": ("ftap", "read_ftap"),
-    "ftl": ("saphire", "read_logic"),
-}
-"""The module and the function of each reader that needs only a text. A reader is imported when it is needed."""
-FORMATS = (*_SIMPLE, "openpsa", "toml", "table", "bei")
+FORMATS = ("equations", "outline", "galileo", "ftap", "ftl", "openpsa", "toml", "table", "bei")
 
 
 def _detect(text: str, where: Where) -> str:
@@ -60,7 +54,7 @@ def _detect(text: str, where: Where) -> str:
             return name
     filled = re.search(r"(?m)^[ \t]*([^\s#*].*)", text)
     first = filled[1].strip() if filled else ""
-    if saphire.TREE_HEADER.fullmatch(first):
+    if mard.TREE_HEADER.fullmatch(first):
         return "ftl"
     if (line := outline.LINE.fullmatch(first)) and (line["kind"] or line["number"]):
         return "outline"
@@ -69,6 +63,19 @@ def _detect(text: str, where: Where) -> str:
     except InputError:  # Its quotes are not those of a table.
         tabular = False
     return "table" if tabular else "equations"
+
+
+def _text_reader(kind: str) -> Callable[[str, Draft, Where], None] | None:
+    """The reader of a format that needs only its own text. Rare ones are imported when they are needed."""
+    if kind == "galileo":
+        from florian.formats.galileo import read_galileo
+
+        return read_galileo
+    if kind == "ftap":
+        from florian.formats.ftap import read_ftap
+
+        return read_ftap
+    return {"equations": read_equations, "outline": outline.read_outline, "ftl": mard.read_logic}.get(kind)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -117,9 +124,8 @@ class _Loader:
             raise InputError("the file is empty", where.at(1))
         refuse_too_many_names(text, where)
         kind = kind or _detect(text, where)
-        if kind in _SIMPLE:
-            module, function = _SIMPLE[kind]
-            getattr(import_module(f"florian.formats.{module}"), function)(text, self.draft, where)
+        if read := _text_reader(kind):
+            read(text, self.draft, where)
         elif kind == "openpsa":
             from florian.formats.openpsa.reader import OpenPsaReader
 
@@ -161,7 +167,7 @@ class _Loader:
             self._xml.finish()
             self._xml = None  # The XML tree is larger than the model.
         for text, place in self._event_data:
-            saphire.read_events(text, self.draft, place)
+            mard.read_events(text, self.draft, place)
         if not self._event_data and any(file.lower().endswith(".ftl") for file in self.draft.files):
             self.draft.notice("without its .BEI file, house events are primes and no prime has a probability", where)
         for instance in self._instances:
@@ -182,10 +188,20 @@ def load(
     target: str = "",
     failing: Iterable[str] | bool = (),
 ) -> Model:
-    """Read one model from one or more files.
+    """Read one model from one or more files. Raises `InputError` with the file, the line and the cause.
 
-    `params` is a table of primes and `measures` a table of measures. `sources`, `target` and `failing` (nodes that may
-    fail, or True for all) go with a table of links. Raises `InputError` with the file, the line and the cause.
+    Args:
+        top: The gate, sequence, outcome or event tree to analyse. Several mean any of them.
+        params: A table of primes: their prices, probabilities and labels.
+        measures: A table of measures.
+        encoding: For text files that do not mark theirs, such as `cp1250`.
+        sources: For a table of links, the nodes that supply.
+        target: For a table of links, the node that must be supplied.
+        failing: For a table of links, the nodes that may fail, or True for all.
+
+    Example:
+        >>> len(florian.load("instances/dike.toml").primes)
+        20
     """
     with _without_collection():
         loader = _Loader(encoding)
@@ -200,7 +216,16 @@ def load(
 
 
 def parse(text: str, format: str | None = None) -> Model:
-    """Read a model from text. The format is told from the content unless it is named."""
+    """Read a model from text.
+
+    Args:
+        format: `equations`, `outline`, `openpsa`, `toml`, `table`, `galileo`, `ftap` or `ftl`. By default the text
+            tells.
+
+    Example:
+        >>> list(florian.parse("T = atleast(2, A, B, C)").primes)
+        ['A', 'B', 'C']
+    """
     with _without_collection():
         loader = _Loader()
         loader.add_text(clean(text, _TEXT), format, _TEXT)
@@ -208,14 +233,29 @@ def parse(text: str, format: str | None = None) -> Model:
 
 
 def from_rows(rows: Iterable[Sequence[object]]) -> Model:
-    """Make a model from rows of a gate, its type and its inputs, such as `("TOP", "2of3", ["A", "B", "C"])`."""
+    """Make a model from rows of a gate, its type and its inputs.
+
+    Example:
+        >>> florian.from_rows([("TOP", "2of3", ["A", "B", "C"])]).top
+        'TOP'
+    """
     draft = Draft()
     gate_table.read_python_rows(rows, draft)
     return draft.finish()
 
 
 def from_links(links: Iterable[Link], sources: Iterable[str], target: str, failing: Iterable[str] | bool = ()) -> Model:
-    """Make the model of a supply network, whose top is that the target is unsupplied."""
+    """Make the model of a supply network, whose top is that the target is unsupplied.
+
+    Args:
+        sources: The nodes that supply.
+        target: The node that must be supplied.
+        failing: The nodes that may fail, or True for all.
+
+    Example:
+        >>> florian.from_links([florian.Link("grid", "ward", "cable")], ["grid"], "ward").top
+        'ward unsupplied'
+    """
     draft = Draft()
     add_network(draft, [Link(*link) for link in links], sources, target, failing)
     return draft.finish()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from florian.model.errors import InputError, Where
-from florian.model.rounding import as_float
+from florian.model.stochastic.rounding import as_float
 
 _SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EXPONENT = r"(?:[eE][+-]?\d{1,4})?"

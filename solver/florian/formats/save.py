@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from florian.formats.equations import equations_text
 from florian.formats.galileo import galileo_attributes, galileo_text
-from florian.formats.gate_table import gate_rows
 from florian.formats.instance.writer import instance_text
 from florian.formats.openpsa.writer import openpsa_text
-from florian.formats.sheets import write_rows
+from florian.formats.tables.gate_table import gate_rows
+from florian.formats.tables.sheets import write_rows
 from florian.formats.text import PathLike
 from florian.formats.writing import write_text
 from florian.model.events import Gate
-from florian.model.expressions import DEFAULT_MISSION_TIME, Formula
-from florian.model.graph import components, is_cyclic
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Formula
 from florian.model.system import Model
+from florian.model.walks import components, is_cyclic
 
 TEXT_WRITERS: dict[str, Callable[[Model], str]] = {
     "toml": instance_text,
@@ -70,7 +70,7 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         yield f"each probability formula is written as its value at {DEFAULT_MISSION_TIME:g} hours"
 
 
-def prepared(model: Model, kind: str) -> Model:
+def adapted_to(model: Model, kind: str) -> Model:
     """The model with what the format lacks turned into what it has, where that keeps the meaning."""
     if kind == "toml":
         return model
@@ -93,7 +93,7 @@ def prepared(model: Model, kind: str) -> Model:
 
 def save_model(model: Model, path: PathLike, kind: str) -> list[str]:
     """Write the model in one of `TEXT_WRITERS`, or as a gate table. Returns the notices."""
-    model = prepared(model, kind)
+    model = adapted_to(model, kind)
     notices = list(losses(model, kind))
     if kind == "table":
         computed = [name for name, prime in model.primes.items() if isinstance(prime.probability, Formula)]

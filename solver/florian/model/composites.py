@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from florian.model.errors import InputError
 from florian.model.events import Gate, Op, Prime
-from florian.model.expressions import Formula
 from florian.model.state import State, Value
+from florian.model.stochastic.expressions import Formula
 
 _HEADING_PART = re.compile(r"(.+)⟨\d+⟩")
 

@@ -5,8 +5,8 @@ from pathlib import PurePath
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventTree, Initiator, derive
 from florian.model.events import MONOTONE, Gate, House, Initial, Op, Prime, checked
-from florian.model.expressions import Expression, Formula, check_parameters
 from florian.model.limits import MAX_EVENTS
+from florian.model.stochastic.expressions import Expression, Formula, check_parameters
 from florian.model.system import Model
 
 

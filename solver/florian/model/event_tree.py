@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from florian.model.errors import NOWHERE, InputError, Where, suggestion
 from florian.model.events import Gate, Op
-from florian.model.expressions import Expression
-from florian.model.graph import components, is_cyclic, post_order
+from florian.model.stochastic.expressions import Expression
+from florian.model.walks import components, is_cyclic, post_order
 
 Target = Literal["fork", "sequence", "tree"]
 

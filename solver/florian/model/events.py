@@ -4,8 +4,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from florian.model.errors import NOWHERE, InputError, Where
-from florian.model.expressions import Expression
 from florian.model.prices import NO_PRICES, Prices
+from florian.model.stochastic.expressions import Expression
 
 
 class Op(StrEnum):

@@ -45,7 +45,8 @@ class Prices(NamedTuple):
         named = {key: price for key, price in zip(self._fields, self, strict=True) if price is not None}
         for kind in KINDS:
             if len({self.get(action, kind) for action in ACTIONS}) == 1 and f"parry_{kind}" in named:
-                named[kind] = [named.pop(f"{action}_{kind}") for action in ACTIONS][-1]
+                for action in ACTIONS:
+                    named[kind] = named.pop(f"{action}_{kind}")
         return named
 
 

@@ -9,10 +9,10 @@ from florian.model.composites import Composite, find_composites, implied, parts_
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
 from florian.model.events import Gate, House, Initial, Op, Prime, parse_initial
-from florian.model.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
-from florian.model.graph import components, is_cyclic, post_order
 from florian.model.prices import NO_PRICES, Measure, Number
 from florian.model.state import State
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
+from florian.model.walks import components, is_cyclic, post_order
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from florian.formats.sheets import Cell
+from florian.formats.tables.sheets import Cell
 from florian.model.prices import plain
-from florian.model.rounding import TINY
 from florian.model.state import Value
+from florian.model.stochastic.rounding import TINY
 from florian.model.system import Model
 
 MARKS = {Value.ACTIVE: "●", Value.FREE: "◐", Value.PASSIVE: "○"}
@@ -101,3 +101,16 @@ def labelled(model: Model, name: str) -> str:
 
 def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
+
+
+def first_few(names: Sequence[str], most: int = 30) -> str:
+    return joined(names) if len(names) <= most else f"{joined(names[:most])} and {len(names) - most:,} more"
+
+
+def cut_short(stopped: str | None) -> list[Block]:
+    return [Line(f"Incomplete. {sentence(stopped)}", "warn")] if stopped else []
+
+
+def records(rows: Iterable[Any]) -> list[dict[str, Any]]:
+    """Named tuples as JSON objects."""
+    return [row._asdict() for row in rows]

@@ -56,9 +56,9 @@ def remark(model: Model, entry: Entry) -> str:
     if entry.role == "house":
         return "house event"
     prime = model.primes[entry.name]
-    words = (
-        "shared" * entry.shared,
-        "" if prime.kind == "basic" else prime.kind,
-        "uncontrollable" * (not prime.controllable),
-    )
-    return ", ".join(filter(None, words))
+    words = ["shared"] if entry.shared else []
+    if prime.kind != "basic":
+        words.append(prime.kind)
+    if not prime.controllable:
+        words.append("uncontrollable")
+    return ", ".join(words)

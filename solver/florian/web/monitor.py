@@ -13,17 +13,17 @@ from florian.analysis.points.stream import weak_points
 from florian.analysis.pricing import charged, price_of
 from florian.analysis.top import with_default_top
 from florian.formats.numbers import NumberReader
-from florian.formats.params import params_rows
-from florian.formats.sheets import Cell, csv_cell
+from florian.formats.tables.params import params_rows
+from florian.formats.tables.sheets import Cell, csv_cell
 from florian.model.errors import NOWHERE, InputError
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State, Value, parse_value
 from florian.model.system import Model
-from florian.present import points
 from florian.present.document import Block, Heading, Line, sentence
-from florian.present.html import blocks_html, render, structure
-from florian.present.report import headline, plan_cards
+from florian.present.views import points
+from florian.present.writers.html import blocks_html, render, tree_panels
+from florian.present.writers.report import headline, plan_cards
 
 DEFAULT_SECONDS = 5.0
 _NEAREST = 8
@@ -36,7 +36,8 @@ class Monitor:
         model = with_default_top(model)
         whole = bought_whole(model, model.state(state))
         state, model = state_for_purchases(model, model.state(state), whole), for_purchases(model, whole)
-        self._model, self._seconds = model, seconds
+        self._model = model
+        self._seconds = seconds
         self._options, self._action = options, PlanOptions(**options).action
         self._planner, self._reader = Planner(model), StateReader(model)
         self._lock = threading.Lock()
@@ -45,7 +46,7 @@ class Monitor:
         self._number = {name: number for number, name in enumerate(self._primes)}
         self._start = model.state(state)
         self._planner.plan(self._start, time_limit=seconds, **options)  # Bad options are refused before the page opens.
-        self._tree = structure(model, self._reader.values(self._start), {})
+        self._tree = tree_panels(model, self._reader.values(self._start), {})
 
     def _values(self, state: State) -> list[str]:
         return [str(value) for value in state.values_of(self._primes)]

@@ -9,8 +9,8 @@ from florian.analysis.plans.request import Request
 from florian.analysis.points.families import blocking_circuit
 from florian.circuit.core import FALSE, FIRST_LEAF, Builder, Circuit, dual
 from florian.circuit.simplify import simplify
-from florian.engines.depth import Depth
-from florian.engines.prevention import Prevention
+from florian.engines.optimise.depth import Depth
+from florian.engines.optimise.prevention import Prevention
 from florian.model.limits import Budget
 from florian.model.state import Value
 

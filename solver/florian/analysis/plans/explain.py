@@ -9,8 +9,8 @@ from florian.analysis.plans.request import Request
 from florian.analysis.plans.results import Plan
 from florian.analysis.pricing import UNPRICED
 from florian.circuit.core import FALSE, substituted
-from florian.engines.greedy import irreducible
-from florian.engines.prevention import Breaches
+from florian.engines.optimise.greedy import irreducible
+from florian.engines.optimise.prevention import Breaches
 from florian.model.errors import LimitError, listing
 from florian.model.limits import Budget
 

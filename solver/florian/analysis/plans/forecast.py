@@ -7,10 +7,10 @@ from florian.analysis.plans.results import Plan, Plans
 from florian.analysis.risk.conditions import Conditions, constants, suspects
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, normalised, substituted
-from florian.engines import chance, diagram
-from florian.engines.graph import Graph
-from florian.engines.greedy import cheap_choice
-from florian.engines.prevention import Breaches
+from florian.engines.diagram import assembly, quantify
+from florian.engines.diagram.flat import Diagram
+from florian.engines.optimise.greedy import cheap_choice
+from florian.engines.optimise.prevention import Breaches
 from florian.model.errors import LimitError, SizeLimitError
 from florian.model.events import Gate, Op
 from florian.model.limits import Budget
@@ -24,8 +24,9 @@ _KEPT_DIAGRAMS = 3
 
 class Forecast:
     def __init__(self, model: Model, compiled: Compiled) -> None:
-        self._model, self._compiled = model, compiled
-        self._graphs: dict[frozenset[tuple[int, int]], Graph | None] = {}
+        self._model = model
+        self._compiled = compiled
+        self._diagrams: dict[frozenset[tuple[int, int]], Diagram | None] = {}
         self._under_top = compile_model(model).primes if model.composites else compiled.primes
 
     def added_to(self, result: Plans, state: State, budget: Budget) -> Plans:
@@ -64,32 +65,32 @@ class Forecast:
         passive = {compiled.literals[name]: FALSE for name in held if name in compiled.literals}
         left = substituted(compiled.circuit, passive)
         if model.composites:
-            graph = diagram.function_graph(conditions.joint(left), budget, _NODES)
+            diagram = assembly.function_diagram(conditions.joint(left), budget, _NODES)
         else:
-            graph = self._diagram(conditions, hours, budget)
-        value = conditions.conditional(chance.probability_of(graph, conditions.chances))
+            diagram = self._diagram(conditions, hours, budget)
+        value = conditions.conditional(quantify.probability_of(diagram, conditions.chances))
         if not value:
             return value, ()
         left = normalised(substituted(left, constants(conditions.chances)))
         if left.monotone:
-            point = cheap_choice(left, chance.log_weights({leaf: conditions.chances[leaf] for leaf in left.leaves}))
+            point = cheap_choice(left, quantify.log_weights({leaf: conditions.chances[leaf] for leaf in left.leaves}))
         else:
             point = Breaches(left).minimal((), budget)
         return value, compiled.names(point or ())
 
-    def _diagram(self, conditions: Conditions, hours: float, budget: Budget) -> Graph:
+    def _diagram(self, conditions: Conditions, hours: float, budget: Budget) -> Diagram:
         """The diagram with only the model's own constants serves most states, so it is tried first, and kept."""
         at_rest = Conditions(self._model, self._compiled, State(), hours, budget)
         own = {x: value for x, value in constants(at_rest.chances).items() if conditions.chances[x] == (value == TRUE)}
         for fixed in (own, constants(conditions.chances)):
             key = frozenset(fixed.items())
-            if key not in self._graphs:
-                self._graphs = dict(list(self._graphs.items())[: _KEPT_DIAGRAMS - 1])
+            if key not in self._diagrams:
+                self._diagrams = dict(list(self._diagrams.items())[: _KEPT_DIAGRAMS - 1])
                 try:
                     circuit = normalised(substituted(self._compiled.circuit, fixed))
-                    self._graphs[key] = diagram.function_graph(circuit, budget, _NODES)
+                    self._diagrams[key] = assembly.function_diagram(circuit, budget, _NODES)
                 except SizeLimitError:
-                    self._graphs[key] = None
-            if graph := self._graphs[key]:
-                return graph
+                    self._diagrams[key] = None
+            if diagram := self._diagrams[key]:
+                return diagram
         raise SizeLimitError

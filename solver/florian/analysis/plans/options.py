@@ -1,14 +1,15 @@
 """What may be asked of a plan."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from decimal import Decimal
+from typing import Any
 
 from florian.analysis.result import at_least, one_of
-from florian.engines.optimise import OPTIMISERS
+from florian.engines.optimise.back_ends import OPTIMISERS
 from florian.model.errors import InputError
-from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.prices import KINDS, Number, as_price
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 
 MAX_CREWS = 1000
 MAX_DEPTH = 100
@@ -16,14 +17,11 @@ MAX_DEPTH = 100
 
 @dataclass(frozen=True, kw_only=True)
 class PlanOptions:
-    """The keywords of `plan`, `Planner.plan` and `scenarios`."""
+    """What was asked of a plan. `florian.plan` explains the fields."""
 
     goal: str | None = None
-    """`parry` or `prevent`. By default, parry unless the top is passive."""
     action: str = "parry"
-    """Which price an active prime pays: `parry` or `renovation`."""
     objective: str | None = None
-    """`cost` or `time`. By default both."""
     solver: str = "auto"
     deadline: Number | None = None
     budget: Number | None = None
@@ -32,12 +30,15 @@ class PlanOptions:
     crews: int = 1
     depth: int = 1
     alternatives: int = 0
-    """List this many of the best plans for each objective."""
     pareto: bool = False
     pessimal: bool = False
     probability: bool = False
-    """Give the top's probability before and after, if the primes have probabilities."""
     mission_time: float = DEFAULT_MISSION_TIME
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "PlanOptions":
+        """From the `locals()` of a public function that has each field as a keyword."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
         one_of(self.goal or "parry", ("parry", "prevent"), "the goal")

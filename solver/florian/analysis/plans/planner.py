@@ -1,7 +1,7 @@
 """FLORIAN: the cheapest and the fastest plan, for one state or for state after state."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from florian.analysis.plans.encoding import Encoding
 from florian.analysis.plans.explain import obstacle, plan_notices
@@ -16,11 +16,13 @@ from florian.analysis.plans.search import PlanSearch
 from florian.analysis.plans.verify import verified
 from florian.analysis.result import logic_notices
 from florian.analysis.top import with_default_top
-from florian.engines.task import Answer
+from florian.engines.optimise.task import Answer
 from florian.model.errors import InputError, LimitError
 from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.prices import Number
 from florian.model.purchases import bought_whole, for_purchases
 from florian.model.state import State
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
 
@@ -59,9 +61,35 @@ class Planner:
         for whole, precomputed in self._precomputed.items():
             self._precomputed[whole] = replace(precomputed, model=for_purchases(model, whole))
 
-    def plan(self, state: State | str | None = None, *, time_limit: TimeLimit = None, **options: Any) -> Plans:
-        """The best plans in a state. The options are the fields of `PlanOptions`."""
-        return self.answer(state, PlanOptions(**options), as_budget(time_limit))
+    def plan(
+        self,
+        state: State | str | None = None,
+        *,
+        goal: str | None = None,
+        action: str = "parry",
+        objective: str | None = None,
+        solver: str = "auto",
+        deadline: Number | None = None,
+        budget: Number | None = None,
+        require: Sequence[str] = (),
+        forbid: Sequence[str] = (),
+        crews: int = 1,
+        depth: int = 1,
+        alternatives: int = 0,
+        pareto: bool = False,
+        pessimal: bool = False,
+        probability: bool = False,
+        mission_time: float = DEFAULT_MISSION_TIME,
+        time_limit: TimeLimit = None,
+    ) -> Plans:
+        """The best plans in a state. The keywords are those of `florian.plan`, but `probability` is off unasked.
+
+        Example:
+            >>> planner = florian.Planner(florian.parse("T = power + A * B"))
+            >>> planner.plan(florian.State(active=["power"])).plans["cost"].primes
+            ('power',)
+        """
+        return self.answer(state, PlanOptions.among(locals()), as_budget(time_limit))
 
     def answer(self, state: State | str | None, options: PlanOptions, budget: Budget) -> Plans:
         """`plan`, with its keywords in one object."""
@@ -124,8 +152,52 @@ def _with_pessimal(result: Plans, search: PlanSearch) -> Plans:
         return replace(unknown, stopped=result.stopped or f"{error}, so the pessimal values are unknown")
 
 
-def plan(model: Model, state: State | str | None = None, *, time_limit: TimeLimit = None, **options: Any) -> Plans:
-    """The cheapest and the fastest set of primes to make or hold passive. The options are those of `PlanOptions`."""
-    budget = as_budget(time_limit)
-    planner = Planner(model, precompute=False, time_limit=budget)
-    return planner.plan(state, time_limit=budget, **{"probability": True, **options})
+def plan(
+    model: Model,
+    state: State | str | None = None,
+    *,
+    goal: str | None = None,
+    action: str = "parry",
+    objective: str | None = None,
+    solver: str = "auto",
+    deadline: Number | None = None,
+    budget: Number | None = None,
+    require: Sequence[str] = (),
+    forbid: Sequence[str] = (),
+    crews: int = 1,
+    depth: int = 1,
+    alternatives: int = 0,
+    pareto: bool = False,
+    pessimal: bool = False,
+    probability: bool = True,
+    mission_time: float = DEFAULT_MISSION_TIME,
+    time_limit: TimeLimit = None,
+) -> Plans:
+    """The cheapest and the fastest set of primes (basic events) to make or hold passive.
+
+    Args:
+        state: A `State`, or the name of one of the model's states. By default every prime is passive.
+        goal: `parry` makes the top passive now, and `prevent` rules it out. By default, parry unless it is passive.
+        action: Which price an active prime pays: `parry` or `renovation`.
+        objective: `cost` or `time`. By default there is a plan for each.
+        solver: `auto`, `maxsat`, `cpsat` or `diagram`.
+        deadline: The most time that a plan may take.
+        budget: The most that a plan may cost.
+        require: Primes or measures that a plan must contain.
+        forbid: Primes or measures that it must not contain.
+        crews: Crews that work in parallel. A plan's time is when the last is done.
+        depth: A plan stays valid when any `depth - 1` of its primes fail.
+        alternatives: Also list this many of the best plans for each objective.
+        pareto: Also give the front of cost against time.
+        pessimal: Also give the price of the worst irreducible plan.
+        probability: Give the top's probability before and after, if the primes have probabilities.
+        mission_time: The hours after which failure rates are taken as probabilities.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> model = florian.parse("T = power + A * B")
+        >>> florian.plan(model, florian.State(active=["A", "B"]), forbid=["A"]).plans["cost"].primes
+        ('B',)
+    """
+    options, limits = PlanOptions.among(locals()), as_budget(time_limit)
+    return Planner(model, precompute=False, time_limit=limits).answer(state, options, limits)

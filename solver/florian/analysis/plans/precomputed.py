@@ -8,9 +8,9 @@ from florian.analysis.pricing import PriceList
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FIRST_LEAF
 from florian.circuit.simplify import simplify
-from florian.engines import diagram
-from florian.engines.graph import Graph
-from florian.engines.ranking import Layers
+from florian.engines.diagram import assembly
+from florian.engines.diagram.flat import Diagram
+from florian.engines.diagram.ranking import Layers
 from florian.model.errors import LimitError
 from florian.model.limits import Budget
 from florian.model.prices import ACTIONS
@@ -30,7 +30,7 @@ class Precomputed:
     compiled: Compiled
     reduced: Compiled
     """The same function, simplified. Answers are found on this and checked on the other."""
-    family: Graph | None = None
+    family: Diagram | None = None
     """The strong points, where their diagram is small enough to be quicker than a solver."""
 
     @cached_property
@@ -63,7 +63,7 @@ def precompute_for(model: Model, thoroughly: bool, budget: Budget) -> Precompute
     reduced = replace(compiled, gates=circuit.gates, root=circuit.root, literals={})
     try:
         strong = reduced.reaching(Value.PASSIVE, [Value.ACTIVE] * len(compiled.primes))
-        family = diagram.minimal_sets(strong, budget, _LOOK_UP_NODES)
+        family = assembly.minimal_sets(strong, budget, _LOOK_UP_NODES)
     except LimitError:
         return Precomputed(model, compiled, reduced)
     return Precomputed(model, compiled, reduced, family if len(family) <= _LOOK_UP_ROWS else None)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.result import Result
-from florian.engines.task import Status
+from florian.engines.optimise.task import Status
 from florian.model.state import Value
 
 

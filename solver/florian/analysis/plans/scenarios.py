@@ -2,20 +2,22 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from florian.analysis.plans.cases import Case, CaseJob, NamedState
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
 from florian.analysis.result import Result, at_least
 from florian.analysis.top import with_default_top
-from florian.model.limits import TimeLimit, as_budget
+from florian.model.limits import Budget, TimeLimit, as_budget
+from florian.model.prices import Number
 from florian.model.state import State
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
 _PRECOMPUTE_FROM = 10
+States = Mapping[str, State] | Iterable[NamedState]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +51,16 @@ def last_stop(stops: Iterable[str | None]) -> str | None:
 
 
 def random_states(model: Model, count: int, seed: int = 0) -> list[tuple[str, State]]:
-    """States in which each prime under the top is active with a chance that is itself drawn anew, from 0 to 1."""
+    """Named states in which each prime is active with a chance that is itself drawn anew, from 0 to 1.
+
+    Args:
+        count: How many to draw.
+        seed: The same seed gives the same states.
+
+    Example:
+        >>> len(florian.random_states(florian.parse("T = A * B"), 5, seed=1))
+        5
+    """
     at_least(count, 1, "the number of random states")
     model = with_default_top(model)
     reached = set(model.under([model.top]))
@@ -61,21 +72,44 @@ def random_states(model: Model, count: int, seed: int = 0) -> list[tuple[str, St
 
 def iter_scenarios(
     model: Model,
-    states: Mapping[str, State] | Iterable[NamedState],
+    states: States,
     *,
     jobs: int = 1,
     scheduler: str | None = None,
+    goal: str | None = None,
+    action: str = "parry",
+    objective: str | None = None,
+    solver: str = "auto",
+    deadline: Number | None = None,
+    budget: Number | None = None,
+    require: Sequence[str] = (),
+    forbid: Sequence[str] = (),
+    crews: int = 1,
+    depth: int = 1,
+    alternatives: int = 0,
+    pareto: bool = False,
+    pessimal: bool = False,
+    probability: bool = False,
+    mission_time: float = DEFAULT_MISSION_TIME,
     time_limit: TimeLimit = None,
-    **options: Any,
 ) -> Iterator[Case]:
-    """The cases in their order, each as soon as it is done. The answers do not depend on `jobs` or `scheduler`.
+    """The cases of `florian.scenarios` in their order, each as soon as it is done. It has the same keywords.
 
-    A script that gives `jobs` needs the usual `if __name__ == "__main__":` guard, as its workers import it.
+    Example:
+        >>> model = florian.parse("T = power + A * B")
+        >>> next(florian.iter_scenarios(model, florian.random_states(model, 1000))).case
+        '1'
     """
+    return _cases(model, states, PlanOptions.among(locals()), jobs, scheduler, as_budget(time_limit))
+
+
+def _cases(
+    model: Model, states: States, options: PlanOptions, jobs: int, scheduler: str | None, budget: Budget
+) -> Iterator[Case]:
     at_least(jobs, 1, "the number of jobs")
-    budget, model = as_budget(time_limit), with_default_top(model)
+    model = with_default_top(model)
     cases: list[NamedState] = list(states.items() if isinstance(states, Mapping) else states)
-    job = CaseJob(model, PlanOptions(**options), len(cases) >= _PRECOMPUTE_FROM)
+    job = CaseJob(model, options, len(cases) >= _PRECOMPUTE_FROM)
     if jobs == 1 and scheduler is None:
         quiet = replace(budget, on_progress=None)
         return job.answer(job.planner(quiet), cases, quiet)
@@ -85,9 +119,43 @@ def iter_scenarios(
     return in_parallel(job, cases, jobs, scheduler, budget)
 
 
-def scenarios(model: Model, states: Mapping[str, State] | Iterable[NamedState], **options: Any) -> Scenarios:
-    """The best plans for each of many states. The options are those of `iter_scenarios` and of `PlanOptions`."""
-    cases = tuple(iter_scenarios(model, states, **options))
+def scenarios(
+    model: Model,
+    states: States,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    goal: str | None = None,
+    action: str = "parry",
+    objective: str | None = None,
+    solver: str = "auto",
+    deadline: Number | None = None,
+    budget: Number | None = None,
+    require: Sequence[str] = (),
+    forbid: Sequence[str] = (),
+    crews: int = 1,
+    depth: int = 1,
+    alternatives: int = 0,
+    pareto: bool = False,
+    pessimal: bool = False,
+    probability: bool = False,
+    mission_time: float = DEFAULT_MISSION_TIME,
+    time_limit: TimeLimit = None,
+) -> Scenarios:
+    """The best plans for each of many states. The keywords not listed here are those of `florian.plan`.
+
+    Args:
+        states: States by the names of their cases, or pairs of a name and a state.
+        jobs: Processes to use. A script then needs the `if __name__ == "__main__":` guard, as its workers import it.
+        scheduler: The address of a Dask scheduler to run on instead. The answers are the same either way.
+
+    Example:
+        >>> model = florian.parse("T = power + A * B")
+        >>> cases = florian.scenarios(model, {"calm": florian.State(), "dark": florian.State(active=["power"])}).cases
+        >>> [case.plans.goal for case in cases]
+        ['prevent', 'parry']
+    """
+    cases = tuple(_cases(model, states, PlanOptions.among(locals()), jobs, scheduler, as_budget(time_limit)))
     answered = [case.plans for case in cases if case.plans]
     notices = tuple(dict.fromkeys(notice for plans in answered for notice in plans.notices))
     return Scenarios(

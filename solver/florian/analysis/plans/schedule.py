@@ -5,7 +5,7 @@ from decimal import Decimal
 from florian.analysis.plans.offers import Offers
 from florian.analysis.plans.results import Job, Plan
 from florian.analysis.pricing import price_of, sum_known
-from florian.engines.task import Answer, Status
+from florian.engines.optimise.task import Answer, Status
 from florian.model.system import Model
 
 

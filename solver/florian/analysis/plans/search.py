@@ -10,11 +10,11 @@ from florian.analysis.plans.offers import Offers
 from florian.analysis.plans.precomputed import Precomputed
 from florian.analysis.plans.request import Request
 from florian.analysis.points.families import whole_family
-from florian.engines.graph import Graph
-from florian.engines.optimise import optimise
-from florian.engines.prevention import Prevention
-from florian.engines.ranking import heaviest, lightest
-from florian.engines.task import Answer, Objective, Packing, Status, Task
+from florian.engines.diagram.flat import Diagram
+from florian.engines.diagram.ranking import heaviest, lightest
+from florian.engines.optimise.back_ends import optimise
+from florian.engines.optimise.prevention import Prevention
+from florian.engines.optimise.task import Answer, Objective, Packing, Status, Task
 from florian.model.errors import LimitError
 from florian.model.limits import Budget
 
@@ -78,7 +78,7 @@ class PlanSearch:
                 worst[kind] = self._offers.decimal(sum(weights[leaf] for leaf in chosen), kind)
         return worst
 
-    def _strong_points(self) -> Graph | None:
+    def _strong_points(self) -> Diagram | None:
         """The precomputed diagram, if it answers this request."""
         options = self._options
         demands = options.require or options.limits or self._request.model.measures
@@ -114,7 +114,7 @@ class PlanSearch:
             return self._refine(task, kind, excluded)
         return optimise(task, self._options.solver, self._budget)
 
-    def _look_up(self, family: Graph, objectives: list[Objective]) -> Answer:
+    def _look_up(self, family: Diagram, objectives: list[Objective]) -> Answer:
         """The best strong point of the whole model, where a prime that is passive anyway costs nothing."""
         weights = Packing(objectives, self._useful).weights
         values = zip(self._request.compiled.leaves, self._request.others or (), strict=True)

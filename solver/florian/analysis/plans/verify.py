@@ -5,8 +5,8 @@ from dataclasses import replace
 from florian.analysis.plans.request import Request
 from florian.analysis.plans.results import Plan
 from florian.circuit.core import FALSE, substituted
-from florian.engines.cnf import satisfy
-from florian.engines.task import Status
+from florian.engines.optimise.task import Status
+from florian.engines.sat.cnf import satisfy
 from florian.model.errors import LimitError, VerificationError, listing
 from florian.model.limits import Budget
 from florian.model.state import Value

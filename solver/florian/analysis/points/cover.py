@@ -12,18 +12,18 @@ from florian.analysis.result import Result, at_least, logic_notices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit
-from florian.engines import counting
-from florian.engines.graph import Graph
-from florian.engines.implication import implying
-from florian.engines.optimise import optimise
-from florian.engines.ranking import ranked
-from florian.engines.task import Objective, Status, Task
+from florian.engines.diagram import counting
+from florian.engines.diagram.flat import Diagram
+from florian.engines.diagram.ranking import ranked
+from florian.engines.optimise.back_ends import optimise
+from florian.engines.optimise.task import Objective, Status, Task
+from florian.engines.sat.implication import implying
 from florian.model.errors import LimitError, VerificationError
 from florian.model.events import CONJUNCTIONS, Op
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases
-from florian.model.rounding import share_of
+from florian.model.stochastic.rounding import share_of
 from florian.model.system import Model
 
 
@@ -63,7 +63,7 @@ class Covered(Result):
     parrying_gates: tuple[str, ...] | None
 
 
-def _meets_all(family: Graph, prime: int, controllable: set[int], last_leaf: int) -> Circuit:
+def _meets_all(family: Diagram, prime: int, controllable: set[int], last_leaf: int) -> Circuit:
     """True when the true leaves meet every set of the family that contains the prime."""
     builder = Builder(last_leaf)
     every = family.start_values(TRUE, FALSE, lambda leaf: leaf if leaf in controllable else FALSE)
@@ -76,7 +76,7 @@ def _meets_all(family: Graph, prime: int, controllable: set[int], last_leaf: int
 
 
 def _cheapest_cover(
-    model: Model, compiled: Compiled, family: Graph, prime: int, controllable: set[int], budget: Budget
+    model: Model, compiled: Compiled, family: Diagram, prime: int, controllable: set[int], budget: Budget
 ) -> Cover:
     circuit = _meets_all(family, prime, controllable, compiled.leaves.stop)
     names = compiled.names(circuit.leaves)
@@ -121,14 +121,26 @@ def _deciding_gates(model: Model, compiled: Compiled, sign: int, budget: Budget)
 
 
 def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> Covered:
-    """How each uncontrollable prime is covered, the residual risk, and the gates that trigger or parry the top."""
+    """How each uncontrollable prime is covered, the residual risk, and the gates that trigger or parry the top.
+
+    Args:
+        limit: How many weak points with no controllable prime to list.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> model = florian.parse("T = flood * (A + B)").with_uncontrollable(["flood"])
+        >>> florian.covered(model).primes[0].cover.primes
+        ('A', 'B')
+    """
     at_least(limit, 0, "the limit")
     budget, model = as_budget(time_limit), with_default_top(model)
     model = for_purchases(model, bought_whole(model))
     compiled = compile_model(model, every_gate=True)
     natural = [leaf for leaf in compiled.leaves if not model.primes[compiled.name(leaf)].controllable]
     controllable = set(compiled.leaves).difference(natural)
-    notices = logic_notices(model, compiled, budget) + (UNPRICED,) * (bool(natural) and not model.priced)
+    notices = logic_notices(model, compiled, budget)
+    if natural and not model.priced:
+        notices += (UNPRICED,)
     rows: list[Coverage] = []
     triggering = parrying = weak = residual = stopped = None
     points: list[tuple[int, ...]] = []

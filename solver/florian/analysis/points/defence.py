@@ -18,8 +18,8 @@ from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import FALSE, substituted
 from florian.circuit.ternary import evaluate
-from florian.engines.cnf import satisfy
-from florian.engines.task import Status
+from florian.engines.optimise.task import Status
+from florian.engines.sat.cnf import satisfy
 from florian.model.errors import InputError, LimitError, VerificationError, listing
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.prices import KINDS
@@ -140,7 +140,20 @@ def defence(
     solver: str = "auto",
     time_limit: TimeLimit = None,
 ) -> Defence:
-    """The minimal sets of primes that keep every gate of one level passive, by their Franklin index of cost or time."""
+    """The irreducible sets of primes that keep every gate of one level passive, beside the best plan.
+
+    Args:
+        level: A gate's level is 1 more than that of its lowest input, and a prime's is 0.
+        by: Rank the sets by their Franklin index of `cost` or of `time`.
+        limit: List only this many. By default, up to 10,000.
+        count: Count them without listing them.
+        solver: `auto`, `diagram`, `sat` or `expand`.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.defence(florian.parse("T = power + A * B"), count=True).count
+        2
+    """
     at_least(level, 1, "the level")
     if by not in KINDS:
         raise InputError(f"defence sets are ranked by cost or time, not by '{by}'")

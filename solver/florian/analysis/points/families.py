@@ -3,8 +3,10 @@
 from collections.abc import Container
 
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit
-from florian.engines import diagram, expand, sat
-from florian.engines.graph import Graph
+from florian.engines.baselines import expand
+from florian.engines.diagram import assembly
+from florian.engines.diagram.flat import Diagram
+from florian.engines.sat import blocking
 from florian.model.errors import LimitError, SizeLimitError
 from florian.model.limits import Budget
 
@@ -13,17 +15,17 @@ _LISTING_SECONDS = 20
 """How long SAT goes on after a diagram has failed, where the run has no time limit of its own."""
 
 
-def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Graph:
-    """All the minimal sets of a circuit, as a graph to count over."""
+def whole_family(circuit: Circuit, solver: str, budget: Budget) -> Diagram:
+    """All the minimal sets of a circuit, as a diagram to count over."""
     if solver != "auto":
         if solver == "expand":
             return expand.minimal_sets(circuit, budget)
-        return sat.minimal_sets(circuit, budget) if solver == "sat" else diagram.minimal_sets(circuit, budget)
+        return blocking.minimal_sets(circuit, budget) if solver == "sat" else assembly.minimal_sets(circuit, budget)
     try:
-        return diagram.minimal_sets(circuit, budget)
+        return assembly.minimal_sets(circuit, budget)
     except SizeLimitError as error:
         try:
-            return sat.minimal_sets(circuit, budget.or_within(_LISTING_SECONDS))
+            return blocking.minimal_sets(circuit, budget.or_within(_LISTING_SECONDS))
         except LimitError:
             raise error from None
 

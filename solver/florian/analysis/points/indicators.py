@@ -8,11 +8,11 @@ from florian.analysis.points.request import PointRequest
 from florian.analysis.result import Result, logic_notices, one_of
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
-from florian.engines import counting
+from florian.engines.diagram import counting
 from florian.model.errors import LimitError
 from florian.model.limits import TimeLimit, as_budget
-from florian.model.rounding import share_of
 from florian.model.state import State
+from florian.model.stochastic.rounding import share_of
 from florian.model.system import Model
 
 
@@ -38,7 +38,17 @@ class Indicators(Result):
 def indicators(
     model: Model, state: State | str | None = None, *, solver: str = "auto", time_limit: TimeLimit = None
 ) -> Indicators:
-    """Each prime's triggering power (its share of the strong points) and parrying power (of the weak points)."""
+    """Each prime's triggering power (its share of the strong points) and parrying power (of the weak points).
+
+    Args:
+        state: A `State`, or the name of one of the model's states. With none, the points are those of the whole model.
+        solver: `auto`, `diagram`, `sat` or `expand`.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.indicators(florian.parse("T = power + A * B")).primes[-1].triggering
+        1.0
+    """
     budget, model = as_budget(time_limit), with_default_top(model)
     one_of(solver, POINT_SOLVERS, "the solver for points")
     compiled = compile_model(model)

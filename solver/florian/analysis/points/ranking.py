@@ -7,10 +7,10 @@ from decimal import Decimal
 from florian.analysis.points.request import PointRequest
 from florian.analysis.points.results import Point
 from florian.analysis.pricing import UNPRICED, PriceList, charged, missing_prices, price_of, sum_known
-from florian.engines.chance import log_weights
+from florian.engines.diagram.quantify import log_weights
 from florian.model.errors import listing
-from florian.model.rounding import product
 from florian.model.state import State
+from florian.model.stochastic.rounding import product
 
 RANKINGS = ("order", "cost", "time", "probability")
 

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from florian.circuit.core import Circuit
-from florian.engines import counting, diagram, expand, listing, ranking, sat
-from florian.engines.cnf import satisfy
-from florian.engines.graph import Graph
+from florian.engines.baselines import expand
+from florian.engines.diagram import assembly, counting, listing, ranking
+from florian.engines.diagram.flat import Diagram
+from florian.engines.sat import blocking
+from florian.engines.sat.cnf import satisfy
 from florian.model.errors import LimitError, SizeLimitError, TimeLimitError
 from florian.model.limits import Budget
 
@@ -26,9 +28,12 @@ class PointSearch:
         limit: int | None = None,
         trace: expand.Trace | None = None,
     ) -> None:
-        self._circuit, self._budget, self._trace = circuit, budget, trace
-        self._max_order, self._limit = max_order, limit
-        self._family: Graph | None = None
+        self._circuit = circuit
+        self._budget = budget
+        self._trace = trace
+        self._max_order = max_order
+        self._limit = limit
+        self._family: Diagram | None = None
         self._failure: LimitError | None = None
         self._automatic = solver == "auto"
         self.solver = "diagram" if solver == "auto" else solver
@@ -47,7 +52,7 @@ class PointSearch:
                 self._family = expand.minimal_sets(circuit, budget, self._trace)
             elif self.solver == "diagram":
                 quick = self._automatic and asks_few
-                self._family = diagram.minimal_sets(circuit, budget, diagram.QUICK_NODES if quick else None)
+                self._family = assembly.minimal_sets(circuit, budget, assembly.QUICK_NODES if quick else None)
             if self._family:
                 self.total = self._family.counts()[self._family.root]
         except LimitError as error:
@@ -83,7 +88,9 @@ class PointSearch:
         if self._failure and not self._automatic:
             raise self._failure
         self.solver = "sat"
-        return ([s] for s in sat.ranked(circuit, weights or dict.fromkeys(circuit.leaves, 1), budget, self._max_order))
+        return (
+            [s] for s in blocking.ranked(circuit, weights or dict.fromkeys(circuit.leaves, 1), budget, self._max_order)
+        )
 
     def _finish(self, exhausted: bool, listed: list[tuple[int, ...]]) -> None:
         """Settle whether any minimal set was left out."""
@@ -132,7 +139,7 @@ class PointSearch:
         self.solver = "sat"
         endless = self._failure and self._max_order is None
         budget = self._budget.or_within(_COUNTING_SECONDS) if endless else self._budget
-        for order, family in sat.by_rising_order(self._circuit, budget):
+        for order, family in blocking.by_rising_order(self._circuit, budget):
             wanted = order is None or (self._max_order is not None and order >= self._max_order)
             self.total = family.counts()[family.root] if order is None else None
             self._take(counting.by_order(family, Budget(), self._max_order if wanted else order))

@@ -18,11 +18,11 @@ from florian.analysis.result import at_least, logic_notices, one_of
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.model.errors import InputError
-from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.limits import TimeLimit, as_budget
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
 _VERIFIED = 3
@@ -43,7 +43,14 @@ def _request(model: Model, kind: str, state: State | str | None, by: str) -> Poi
 
 
 class PointStream:
-    """The points of a model, one after another as they are found. `summary` tells what is known so far."""
+    """The points of a model, one after another as they are found. `summary` tells what is known so far.
+
+    `kind` is `weak` or `strong`. The keywords are those of `florian.weak_points`.
+
+    Example:
+        >>> next(iter(florian.PointStream(florian.parse("T = power + A * B"), "weak")))
+        ('power',)
+    """
 
     def __init__(
         self,
@@ -169,13 +176,87 @@ class PointStream:
         )
 
 
-def weak_points(model: Model, state: State | str | None = None, *, count: bool = False, **options: Any) -> Points:
-    """The minimal sets of primes whose activity makes the top active. The options are those of `PointStream`."""
-    stream = PointStream(model, "weak", state, **options)
+def weak_points(
+    model: Model,
+    state: State | str | None = None,
+    *,
+    count: bool = False,
+    by: str = "order",
+    max_order: int | None = None,
+    limit: int | None = None,
+    solver: str = "auto",
+    trace: bool = False,
+    action: str = "parry",
+    mission_time: float = DEFAULT_MISSION_TIME,
+    time_limit: TimeLimit = None,
+) -> Points:
+    """The minimal sets of primes whose activity makes the top active: the minimal cut sets.
+
+    Args:
+        state: A `State`, or the name of one of the model's states. With none, the points are those of the whole model.
+        count: Count them by order, without listing them.
+        by: Rank them by `order`, `cost`, `time` or `probability`.
+        max_order: Only points of at most this many primes.
+        limit: Only this many, from the first.
+        solver: `auto`, `diagram`, `sat` or `expand`.
+        trace: Keep the steps of the solver `expand`.
+        action: Which price an active prime pays: `parry` or `renovation`.
+        mission_time: The hours after which failure rates are taken as probabilities.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.weak_points(florian.parse("T = power + A * B")).points
+        (('power',), ('A', 'B'))
+    """
+    stream = PointStream(
+        model,
+        "weak",
+        state,
+        by=by,
+        max_order=max_order,
+        limit=limit,
+        solver=solver,
+        trace=trace,
+        action=action,
+        mission_time=mission_time,
+        time_limit=time_limit,
+    )
     return stream.count() if count else stream.collect()
 
 
-def strong_points(model: Model, state: State | str | None = None, *, count: bool = False, **options: Any) -> Points:
-    """The minimal sets of primes whose passivity makes the top passive. The options are those of `PointStream`."""
-    stream = PointStream(model, "strong", state, **options)
+def strong_points(
+    model: Model,
+    state: State | str | None = None,
+    *,
+    count: bool = False,
+    by: str = "order",
+    max_order: int | None = None,
+    limit: int | None = None,
+    solver: str = "auto",
+    trace: bool = False,
+    action: str = "parry",
+    mission_time: float = DEFAULT_MISSION_TIME,
+    time_limit: TimeLimit = None,
+) -> Points:
+    """The minimal sets of primes whose passivity makes the top passive: the minimal path sets.
+
+    The keywords are those of `florian.weak_points`.
+
+    Example:
+        >>> florian.strong_points(florian.parse("T = power + A * B"), count=True).by_order
+        {2: 2}
+    """
+    stream = PointStream(
+        model,
+        "strong",
+        state,
+        by=by,
+        max_order=max_order,
+        limit=limit,
+        solver=solver,
+        trace=trace,
+        action=action,
+        mission_time=mission_time,
+        time_limit=time_limit,
+    )
     return stream.count() if count else stream.collect()

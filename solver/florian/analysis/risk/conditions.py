@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from florian.circuit.compiled import Compiled
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit
-from florian.engines import chance, diagram
+from florian.engines.diagram import assembly, quantify
 from florian.model.composites import settled
 from florian.model.errors import InputError, listing
 from florian.model.limits import Budget
-from florian.model.rounding import TINY
 from florian.model.state import State, Value
+from florian.model.stochastic.rounding import TINY
 from florian.model.system import Model
 
 
@@ -55,8 +55,8 @@ class Conditions:
         self._struck = [[compiled.literals[cause] for cause in causes] for causes in failed.values()]
         self.likelihood = 1.0
         if failed:
-            graph = diagram.function_graph(self.evidence, budget.for_a_check())
-            self.likelihood = chance.probability_of(graph, self.chances)
+            diagram = assembly.function_diagram(self.evidence, budget.for_a_check())
+            self.likelihood = quantify.probability_of(diagram, self.chances)
             if self.likelihood < TINY:
                 raise InputError(f"the model gives {listing(failed)} no chance of being active together", model.where)
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from florian.circuit.core import Circuit, Vote, cone, normalised
-from florian.engines import chance, diagram
+from florian.engines.diagram import assembly, quantify
 from florian.model.errors import LimitError, TimeLimitError
 from florian.model.limits import Budget
-from florian.model.rounding import TINY
+from florian.model.stochastic.rounding import TINY
 
 UNDERFLOW = f"a probability is not 0, but below {TINY:g}: too small for floating point (an underflow)"
 _TIGHTENING_SECONDS = 20
@@ -16,7 +16,7 @@ _EASY_NODES = 1 << 16
 _ROUNDING = 1e-11
 
 
-class Chance(NamedTuple):
+class Estimate(NamedTuple):
     """`value` is None unless it is exact. The bounds are always proved."""
 
     value: float | None
@@ -24,7 +24,7 @@ class Chance(NamedTuple):
     upper: float
 
     @classmethod
-    def of(cls, value: float) -> "Chance":
+    def of(cls, value: float) -> "Estimate":
         """A computed value. One that floating point cannot hold is not exact."""
         return cls(None, 0.0, TINY) if 0 < value < TINY else cls(value, value, value)
 
@@ -36,36 +36,38 @@ class Chance(NamedTuple):
     def underflow(self) -> bool:
         return not self.exact and self.upper <= TINY
 
-    def within(self, lower: float, upper: float) -> "Chance":
+    def within(self, lower: float, upper: float) -> "Estimate":
         """Narrowed by other proved bounds."""
-        return self if self.exact else Chance(None, max(self.lower, lower), max(TINY, min(self.upper, upper)))
+        return self if self.exact else Estimate(None, max(self.lower, lower), max(TINY, min(self.upper, upper)))
 
-    def scaled(self, scale: Callable[[float], float]) -> "Chance":
-        return Chance(None if self.value is None else scale(self.value), scale(self.lower), scale(self.upper))
-
-
-UNKNOWN = Chance(None, 0.0, 1.0)
+    def scaled(self, scale: Callable[[float], float]) -> "Estimate":
+        return Estimate(None if self.value is None else scale(self.value), scale(self.lower), scale(self.upper))
 
 
-def union(parts: Sequence[Chance], disjoint: bool) -> Chance:
+UNKNOWN = Estimate(None, 0.0, 1.0)
+
+
+def union(parts: Sequence[Estimate], disjoint: bool) -> Estimate:
     """What the probabilities of some events say about that of their union."""
     possible = [part for part in parts if part.upper]
     if len(possible) <= 1:
-        return possible[0] if possible else Chance.of(0.0)
+        return possible[0] if possible else Estimate.of(0.0)
     lowers, upper = [part.lower for part in parts], min(1.0, math.fsum(part.upper for part in parts))
     if disjoint and all(part.exact for part in parts):
-        return Chance.of(upper) if upper < 1 - _ROUNDING else Chance(None, 1 - 2 * _ROUNDING, 1.0)
+        return Estimate.of(upper) if upper < 1 - _ROUNDING else Estimate(None, 1 - 2 * _ROUNDING, 1.0)
     lower = math.fsum(lowers) * (1 - _ROUNDING) if disjoint else max(lowers)
-    return Chance(None, lower, min(1.0, upper * (1 + _ROUNDING)))
+    return Estimate(None, lower, min(1.0, upper * (1 + _ROUNDING)))
 
 
 class Estimates:
     """The chances of literals among some gates. `stopped` is the limit that left one of them with bounds only."""
 
     def __init__(self, gates: Mapping[int, Vote], chances: Mapping[int, float], budget: Budget) -> None:
-        self._gates, self._chances, self._budget = gates, chances, budget
+        self._gates = gates
+        self._chances = chances
+        self._budget = budget
         self._failures: dict[int, LimitError] = {}
-        self.found: dict[int, Chance] = {}
+        self.found: dict[int, Estimate] = {}
 
     @property
     def stopped(self) -> str | None:
@@ -82,7 +84,7 @@ class Estimates:
                     self._budget.progress(f"{len(self.found) - len(self._failures):,} probabilities are found")
                     self._try(root, nodes)
 
-    def settle(self, root: int, known: Chance) -> None:
+    def settle(self, root: int, known: Estimate) -> None:
         """Take in what is known of a literal by other means."""
         if root in self.found and self.found[root].exact:
             return
@@ -96,17 +98,17 @@ class Estimates:
         """Give those that have no exact value the best bounds that the time allows."""
         if not self._failures:
             return
-        from florian.engines.bounds import at_a_glance, tightening
+        from florian.engines.diagram.bounds import at_a_glance, tightening
 
         open_roots, budget = list(self._failures), self._budget.with_overtime()
         for root, found in zip(open_roots, at_a_glance(self._gates, open_roots, self._chances), strict=True):
-            self.settle(root, Chance(None, found.lower, found.upper))
+            self.settle(root, Estimate(None, found.lower, found.upper))
         for done, root in enumerate(open_roots):
             if not budget.expired:
                 share = budget.share(1 / (len(open_roots) - done)).or_within(_TIGHTENING_SECONDS)
                 *_, found = tightening(self._circuit(root), self._chances, share)
                 exact = found.exact and TINY < found.lower < 1
-                self.settle(root, Chance.of(found.lower) if exact else Chance(None, found.lower, found.upper))
+                self.settle(root, Estimate.of(found.lower) if exact else Estimate(None, found.lower, found.upper))
 
     def _circuit(self, root: int) -> Circuit:
         return normalised(cone(self._gates, root))
@@ -115,8 +117,8 @@ class Estimates:
         try:
             if abs(root) in self._gates:
                 self._budget.check()
-            graph = diagram.function_graph(self._circuit(root), self._budget, nodes)
-            self.found[root] = Chance.of(chance.probability_of(graph, self._chances))
+            diagram = assembly.function_diagram(self._circuit(root), self._budget, nodes)
+            self.found[root] = Estimate.of(quantify.probability_of(diagram, self._chances))
             self._failures.pop(root, None)
         except LimitError as error:
             self.found[root], self._failures[root] = UNKNOWN, error.with_traceback(None)

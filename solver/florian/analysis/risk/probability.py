@@ -8,16 +8,16 @@ from typing import NamedTuple
 from florian.analysis.points.indicators import indicators
 from florian.analysis.result import Result, logic_notices
 from florian.analysis.risk.conditions import Conditions, certain, suspects
-from florian.analysis.risk.estimates import UNDERFLOW, Chance
-from florian.analysis.risk.event_chances import EventChances, sequences_under_top
+from florian.analysis.risk.estimates import UNDERFLOW, Estimate
+from florian.analysis.risk.events import EventProbabilities, sequences_under_top
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Circuit, normalised, substituted
-from florian.engines import chance, diagram
+from florian.engines.diagram import assembly, quantify
 from florian.model.errors import LimitError
-from florian.model.expressions import DEFAULT_MISSION_TIME
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
 _APPROXIMATIONS = ("rare_event", "second_order", "min_cut")
@@ -58,9 +58,9 @@ def _ratio(top: float, bottom: float) -> float | None:
 
 def _importance(compiled: Compiled, conditions: Conditions, budget: Budget) -> dict[str, Importance]:
     chances = conditions.chances
-    graph = diagram.function_graph(conditions.joint(compiled.circuit), budget)
-    joint = chance.probability_of(graph, chances)
-    top, influences = conditions.conditional(joint), chance.influences(graph, chances)
+    diagram = assembly.function_diagram(conditions.joint(compiled.circuit), budget)
+    joint = quantify.probability_of(diagram, chances)
+    top, influences = conditions.conditional(joint), quantify.influences(diagram, chances)
     rows = {}
     for leaf, name in zip(compiled.leaves, compiled.primes, strict=True):
         p = chances[leaf]
@@ -77,8 +77,8 @@ def _importance(compiled: Compiled, conditions: Conditions, budget: Budget) -> d
 def _of_a_suspect(leaf: int, compiled: Compiled, conditions: Conditions, budget: Budget) -> list[float]:
     """For a cause of a failed member: its own chance, and the top's with it undone and with it forced."""
     circuits = [Circuit({}, leaf), *(substituted(compiled.circuit, {leaf: value}) for value in (FALSE, TRUE))]
-    graphs = (diagram.function_graph(conditions.joint(circuit), budget) for circuit in circuits)
-    return [conditions.conditional(chance.probability_of(graph, conditions.chances)) for graph in graphs]
+    diagrams = (assembly.function_diagram(conditions.joint(circuit), budget) for circuit in circuits)
+    return [conditions.conditional(quantify.probability_of(diagram, conditions.chances)) for diagram in diagrams]
 
 
 def _with_importance(result: Probability, compiled: Compiled, conditions: Conditions, budget: Budget) -> Probability:
@@ -101,11 +101,11 @@ def _with_approximations(
     circuit, chances = normalised(substituted(compiled.circuit, conditions.given)), conditions.chances
     sums: dict[str, float | None] = dict.fromkeys(_APPROXIMATIONS)
     try:
-        family = diagram.minimal_sets(circuit, budget)
-        first = sums["rare_event"] = chance.rare_event_sum(family, chances)
-        sums["min_cut"] = chance.min_cut_bound(family, {leaf: chances[leaf] for leaf in family.leaves}, budget)
+        family = assembly.minimal_sets(circuit, budget)
+        first = sums["rare_event"] = quantify.rare_event_sum(family, chances)
+        sums["min_cut"] = quantify.min_cut_bound(family, {leaf: chances[leaf] for leaf in family.leaves}, budget)
         if circuit.monotone:
-            sums["second_order"] = first - chance.pair_sum(family, chances, budget)
+            sums["second_order"] = first - quantify.pair_sum(family, chances, budget)
         else:
             result = replace(result, notices=(*result.notices, "with negation, the second-order sum bounds nothing"))
     except LimitError as error:
@@ -113,10 +113,12 @@ def _with_approximations(
     return replace(result, approximations=sums)
 
 
-def _top_chance(model: Model, compiled: Compiled, conditions: Conditions, budget: Budget) -> tuple[Chance, str | None]:
+def _top_chance(
+    model: Model, compiled: Compiled, conditions: Conditions, budget: Budget
+) -> tuple[Estimate, str | None]:
     """A top that is a union of sequences is known at least as well as they are."""
     parts = sequences_under_top(model)
-    chances = EventChances(model, compiled, conditions, budget)
+    chances = EventProbabilities(model, compiled, conditions, budget)
     chances.estimates.find([chances.literal(model.top)])
     if parts and chances.estimates.stopped:
         chances.find_union(parts, chances.literal(model.top))
@@ -137,7 +139,19 @@ def probability(
     importance: bool = False,
     time_limit: TimeLimit = None,
 ) -> Probability:
-    """The probability that the top is active, for independent primes, given those that the state makes certain."""
+    """The probability that the top is active: exact, or within proved bounds.
+
+    Args:
+        state: Primes that it names as active or passive are certain. All others keep their probability.
+        mission_time: The hours after which failure rates are taken as probabilities.
+        approximations: Add the rare-event, second-order and min-cut bounds.
+        importance: Add each prime's importance.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.probability(florian.parse("T = A * B").with_probabilities({"A": 0.5, "B": 0.25})).probability
+        0.125
+    """
     budget, model = as_budget(time_limit), with_default_top(model)
     now = model.state(state)
     compiled = compile_model(model, also=suspects(model, now))

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from florian.analysis.result import Result
 from florian.analysis.risk.conditions import Conditions, suspects
 from florian.analysis.risk.estimates import UNDERFLOW
-from florian.analysis.risk.event_chances import EventChances
+from florian.analysis.risk.events import EventProbabilities
 from florian.circuit.compiled import compile_model
 from florian.model.errors import InputError
 from florian.model.event_tree import EventSequence
-from florian.model.expressions import DEFAULT_MISSION_TIME, Evaluator
 from florian.model.limits import TimeLimit, as_budget
-from florian.model.rounding import product
 from florian.model.state import State
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator
+from florian.model.stochastic.rounding import product
 from florian.model.system import Model
 
 
@@ -45,12 +45,22 @@ def sequences(
     mission_time: float = DEFAULT_MISSION_TIME,
     time_limit: TimeLimit = None,
 ) -> Sequences:
-    """Each sequence's probability, and that of each outcome: that any of its sequences happens."""
+    """Each sequence's probability, and that of each outcome: that any of its sequences happens.
+
+    Args:
+        state: Primes that it names as active or passive are certain. All others keep their probability.
+        mission_time: The hours after which failure rates are taken as probabilities.
+        time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
+
+    Example:
+        >>> florian.sequences(florian.load("instances/fire.toml")).sequences[0].probability
+        0.9
+    """
     if not model.sequences:
         raise InputError("the model has no event tree", model.where)
     budget, now = as_budget(time_limit), model.state(state)
     compiled = compile_model(model, [sequence.name for sequence in model.sequences], also=suspects(model, now))
-    chances = EventChances(model, compiled, Conditions(model, compiled, now, mission_time, budget), budget)
+    chances = EventProbabilities(model, compiled, Conditions(model, compiled, now, mission_time, budget), budget)
     groups: dict[tuple[str, str], list[EventSequence]] = {}
     for sequence in model.sequences:
         groups.setdefault((sequence.initiator, sequence.outcome), []).append(sequence)

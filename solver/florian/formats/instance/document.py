@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import Any
 
 from florian.model.errors import InputError, Where, suggestion
-from florian.model.expressions import Expression, Formula, formula
 from florian.model.limits import MAX_EXPRESSION_NESTING
-from florian.model.rounding import as_float
+from florian.model.stochastic.expressions import Expression, Formula, formula
+from florian.model.stochastic.rounding import as_float
 
 VERSION = 1
 _KEY = r"""[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*'"""
@@ -23,7 +23,8 @@ class _Lines:
     """The line of each key. tomllib does not tell, so the text is scanned for headers and assignments."""
 
     def __init__(self, text: str, file: str) -> None:
-        self._text, self._file = text, file
+        self._text = text
+        self._file = file
 
     @cached_property
     def _places(self) -> dict[tuple[str, ...], int]:
@@ -57,7 +58,9 @@ class Node:
     """A value in the document. A key that is absent gives a node that is false."""
 
     def __init__(self, value: Any, path: tuple[str, ...], lines: _Lines) -> None:
-        self.value, self._path, self._lines = value, path, lines
+        self.value = value
+        self._path = path
+        self._lines = lines
 
     def __bool__(self) -> bool:
         return self.value is not None

@@ -12,7 +12,8 @@ _KINDS: tuple[Target, ...] = ("fork", "tree", "sequence")
 class _Tree:
     def __init__(self, node: Node, trees: set[str], draft: Draft) -> None:
         self._forks = dict(node["forks"].items())
-        self._trees, self._draft = trees, draft
+        self._trees = trees
+        self._draft = draft
         self._node = node
 
     def read(self, name: str) -> EventTree:
@@ -22,8 +23,9 @@ class _Tree:
         first = self._path(start, "") if start else Path("", "fork", next(iter(self._forks)), where=self._node.where)
         forks = {key: self._fork(key, node) for key, node in self._forks.items()}
         tree = EventTree(name, first, forks, self._node["label"].text(""))
-        for unused in forks.keys() - set(tree.in_order()):  # A misspelt fork would pass for a sequence.
-            raise self._forks[unused].error("is a fork that no path leads to")
+        reached = set(tree.in_order())
+        if unused := [key for key in forks if key not in reached]:  # A misspelt fork would pass for a sequence.
+            raise self._forks[unused[0]].error("is a fork that no path leads to")
         return tree
 
     def _path(self, node: Node, state: str, when: tuple[str, ...] = (), unless: tuple[str, ...] = ()) -> Path:

@@ -3,24 +3,24 @@
 from dataclasses import replace
 from pathlib import Path
 
-from florian.formats import links
 from florian.formats.equations import read_equations, read_formula
 from florian.formats.instance.document import Node, parse_toml
 from florian.formats.instance.event_trees import read_event_trees
-from florian.formats.measures import read_measures
 from florian.formats.numbers import fraction
 from florian.formats.outline import read_outline
-from florian.formats.params import read_params
-from florian.formats.sheets import read_sheets
-from florian.formats.table import open_table
+from florian.formats.tables import links
+from florian.formats.tables.measures import read_measures
+from florian.formats.tables.params import read_params
+from florian.formats.tables.sheets import read_sheets
+from florian.formats.tables.table import open_table
 from florian.formats.text import Reading
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.events import PRIME_KINDS, House, Prime, parse_initial
-from florian.model.expressions import MISSION_TIME, Formula, check_parameters
 from florian.model.network import Link, add_network
 from florian.model.prices import KINDS, PRICE_KEYS, Measure, as_price
 from florian.model.state import State
+from florian.model.stochastic.expressions import MISSION_TIME, Formula, check_parameters
 from florian.model.system import Model
 
 _KEYS = (

@@ -9,9 +9,9 @@ from florian.formats.equations import formula_text
 from florian.formats.instance.document import VERSION
 from florian.model.event_tree import Path
 from florian.model.events import Prime
-from florian.model.expressions import Formula
 from florian.model.prices import plain
 from florian.model.state import Value
+from florian.model.stochastic.expressions import Formula
 from florian.model.system import Model
 
 
@@ -36,8 +36,9 @@ def _value(value: object) -> str:
 
 def _table(header: str, entries: Mapping[str, object]) -> Iterator[str]:
     lines = [f"{_key(key)} = {_value(value)}" for key, value in entries.items() if value is not None]
-    if lines:
-        yield from [f"\n[{header}]"] * bool(header) + lines
+    if lines and header:
+        yield f"\n[{header}]"
+    yield from lines
 
 
 def _prime(prime: Prime) -> dict[str, object]:

@@ -15,7 +15,10 @@ class Element:
     __slots__ = ("attributes", "children", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
-        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.tag = tag
+        self.attributes = attributes
+        self.file = file
+        self.line = line
         self.children: list[Element] = []
         self.text = ""
 
@@ -92,9 +95,13 @@ def parse_xml(text: str, where: Where) -> Element:
         if len(stack) > 1 and cause in ("no element found", "mismatched tag"):
             cause = f"<{stack[-1].tag}> of line {stack[-1].line} is not closed"
         raise InputError(f"the XML is broken: {cause}", where.at(error.lineno + skipped)) from None
-    if "<!DOCTYPE" in text:  # With a DTD that it has not read, expat drops an unknown entity in silence.
-        for use in _ENTITY.finditer(text):
-            if use[1]:
-                line = text.count("\n", 0, use.start()) + 1
-                raise InputError(f"the entity '{use[1]}' is not defined", where.at(line))
+    if "<!DOCTYPE" in text:
+        _refuse_unknown_entities(text, where)
     return stack[0].children[0]
+
+
+def _refuse_unknown_entities(text: str, where: Where) -> None:
+    """With a DTD that it has not read, expat drops an unknown entity in silence."""
+    for use in _ENTITY.finditer(text):
+        if use[1]:
+            raise InputError(f"the entity '{use[1]}' is not defined", where.at(text.count("\n", 0, use.start()) + 1))

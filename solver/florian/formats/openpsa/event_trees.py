@@ -12,8 +12,8 @@ from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.event_tree import Ending, EventTree, Fork, Node, Path, Target
 from florian.model.events import Prime
-from florian.model.expressions import Evaluator, Expression, Formula, check_parameters
 from florian.model.limits import MAX_NESTING
+from florian.model.stochastic.expressions import Evaluator, Expression, Formula, check_parameters
 
 _ENDS = ("fork", "sequence", "branch")
 
@@ -48,7 +48,9 @@ def true_name(element: Element) -> str:
 
 class TreeReader:
     def __init__(self, tree: Element, context: Context) -> None:
-        self._tree, self._context, self._draft = tree, context, context.draft
+        self._tree = tree
+        self._context = context
+        self._draft = context.draft
         self._name = true_name(tree)
         self._forks: dict[str, Fork] = {}
         self._headings: dict[str, Element] = {}

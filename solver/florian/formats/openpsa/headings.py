@@ -15,8 +15,8 @@ from florian.model.draft import Draft
 from florian.model.errors import Where, listing
 from florian.model.event_tree import EventTree, Node, Path, exits
 from florian.model.events import Prime
-from florian.model.expressions import Expression, Formula
-from florian.model.graph import post_order
+from florian.model.stochastic.expressions import Expression, Formula
+from florian.model.walks import post_order
 
 FAILURE = frozenset({"failure", "fail", "failed", "fails", "f", "1", "+1", "ko", "down"})
 SUCCESS = frozenset({"success", "succeeds", "works", "w", "s", "0", "-1", "ok", "up"})

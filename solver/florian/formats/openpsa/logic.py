@@ -17,7 +17,8 @@ class Logic:
     """Turns formulas into gates, and keeps the references that only the whole model can check."""
 
     def __init__(self, draft: Draft, names: Names) -> None:
-        self._draft, self._names = draft, names
+        self._draft = draft
+        self._names = names
         self._undefined: dict[tuple[str, str], Where] = {}
 
     def gate(self, name: str, formula: Element, scope: Scope) -> Gate:

@@ -11,9 +11,9 @@ from florian.model.draft import Draft
 from florian.model.errors import InputError, Where
 from florian.model.event_tree import Initiator
 from florian.model.events import PRIME_KINDS, House, Op, Prime, parse_initial
-from florian.model.expressions import Expression
 from florian.model.prices import NO_PRICES, PRICE_KEYS
 from florian.model.state import parse_switch
+from florian.model.stochastic.expressions import Expression
 
 _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component")

@@ -3,12 +3,12 @@
 from florian.formats.numbers import real, whole
 from florian.formats.openpsa.document import Element
 from florian.formats.openpsa.names import Names, Scope
-from florian.model.common_cause import FIRST_LEVEL, add_group
 from florian.model.draft import Draft
 from florian.model.errors import InputError, listing
-from florian.model.expressions import Expression, Formula, formula
 from florian.model.limits import MAX_EXPRESSION_NESTING
 from florian.model.state import parse_switch
+from florian.model.stochastic.common_cause import FIRST_LEVEL, add_group
+from florian.model.stochastic.expressions import Expression, Formula, formula
 
 PAIRS = {"switch": "case", "histogram": "bin"}
 """Operators whose arguments come in pairs, and the element that holds a pair."""

@@ -9,8 +9,8 @@ from florian.formats.openpsa.names import NAME_NOTE
 from florian.formats.openpsa.stochastic import PAIRS
 from florian.model.event_tree import Ending, EventTree, Path
 from florian.model.events import CONJUNCTIONS, Gate, Op, Prime
-from florian.model.expressions import Evaluator, Expression, Formula
 from florian.model.prices import plain
+from florian.model.stochastic.expressions import Evaluator, Expression, Formula
 from florian.model.system import Model
 
 _IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)

@@ -1,0 +1,1 @@
+"""Solvers run against each other."""

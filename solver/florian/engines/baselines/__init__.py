@@ -1,0 +1,1 @@
+"""Methods as the textbooks give them, to measure the other engines against."""

@@ -1,0 +1,222 @@
+"""Binary decision diagrams of modules in oxidd, under a node budget, racing variable orders."""
+
+import os
+import re
+import tempfile
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from florian.circuit.core import Circuit
+from florian.circuit.orders import candidate_orders
+from florian.engines.diagram.flat import FIRST, ONE, ZERO, NodeTable
+from florian.engines.machine import address_space_left_mb
+from florian.engines.threads import STACK_BYTES, run_watched
+from florian.model.errors import FlorianError, SizeLimitError, TimeLimitError
+from florian.model.limits import Budget
+
+T = TypeVar("T")
+MAX_LEVELS = 40_000
+_BYTES_PER_NODE = 70
+"""In oxidd: the node, its slot in the unique table, and its share of the cache."""
+_BYTES_PER_EXPORTED_NODE = 300
+_FIRST_NODES = 1 << 16
+_GROWTH = 4
+_SECONDS_PER_NODE = 20e-6
+"""Some twenty times the usual. An attempt that is slower is stuck in one operation, which oxidd cannot interrupt."""
+_THREADS_MB = 300
+"""The address space that a manager's threads reserve for their stacks and heaps."""
+
+os.environ.setdefault("OXIDD_STACK_SIZE", str(STACK_BYTES))  # Otherwise each manager reserves 1 GiB.
+
+
+def _memory_mb(budget: Budget) -> int:
+    """oxidd aborts the process if it cannot reserve its memory, so it is never asked for more than is left."""
+    left = address_space_left_mb()
+    return budget.memory_mb if left is None else max(0, min(budget.memory_mb, int(left - _THREADS_MB) // 2))
+
+
+def node_limit(budget: Budget) -> int:
+    return min(_memory_mb(budget) * 10**6 // _BYTES_PER_NODE, 2**31)
+
+
+def too_large(budget: Budget) -> SizeLimitError:
+    if _memory_mb(budget) < budget.memory_mb:
+        return SizeLimitError("the decision diagram does not fit in the address space that the system allows")
+    return SizeLimitError(f"the decision diagram does not fit in {budget.memory_mb:,} MB (--memory-limit)")
+
+
+def cache_size(nodes: int) -> int:
+    """A cache much smaller than the diagram makes single operations take exponential time."""
+    return 1 << max(12, nodes.bit_length() - 1)
+
+
+def guarded(work: Callable[[Callable[[], None]], T], nodes: int, budget: Budget) -> T:
+    """Run oxidd work that may make this many nodes. The work must call its argument often, to be stoppable."""
+    dropped: list[bool] = []
+
+    def checkpoint() -> None:
+        if dropped:
+            raise TimeLimitError("the time limit was reached")
+
+    def run() -> T | None:
+        try:
+            return work(checkpoint)
+        except DDMemoryError:
+            return None  # Raising here would keep the diagram alive in the traceback.
+
+    budget.check()
+    if not 0 < nodes <= 2 * node_limit(budget):
+        raise too_large(budget)
+    try:
+        result = run_watched(run, budget.within(10 + nodes * _SECONDS_PER_NODE), lambda: dropped.append(True))
+    except TimeLimitError:
+        budget.check()
+        result = None
+    if result is None:
+        raise too_large(budget)
+    return result
+
+
+def _dump(manager: Any, function: Any) -> bytes:
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "diagram")
+            manager.export_dddmp(str(path), [function], ascii=True)
+            text = path.read_bytes()
+        if not text.endswith(b".end\n"):
+            raise OSError("it was cut short; is the disk full?")
+    except OSError as error:
+        cause = f"cannot write a decision diagram to a temporary file: {error.strerror or error}"
+        raise FlorianError(f"{cause}; name another folder for such files in TMPDIR") from None
+    return text
+
+
+def export(manager: Any, function: Any, most: int) -> NodeTable:
+    """A BDD or ZDD as a table. Writing oxidd's text format and reading it back is far quicker than walking it."""
+    if function.node_count() > most:
+        raise DDMemoryError
+    head, _, body = _dump(manager, function).removesuffix(b".end\n").partition(b".nodes\n")
+    header = dict(line.partition(b" ")[::2] for line in head.split(b"\n"))
+    terminals = [ONE if name in b"TB" else ZERO for name in re.findall(rb"(?m)^[12] ([FTEB]) 0 0$", body[:32])]
+    body = body.split(b"\n", len(terminals))[-1]
+    rows = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int32)
+    support = np.array([int(level) for level in header.get(b".ids", b"").split()], np.int32)
+    node = np.concatenate([[ZERO, *terminals], np.arange(FIRST, FIRST + len(rows))]).astype(np.int32)
+    levels, highs, lows = (array("i", x.tobytes()) for x in (support[rows[:, 1]], node[rows[:, 2]], node[rows[:, 3]]))
+    return NodeTable(levels, highs, lows, int(node[int(header[b".rootids"])]))
+
+
+def export_limit(budget: Budget) -> int:
+    return _memory_mb(budget) * 10**6 // _BYTES_PER_EXPORTED_NODE
+
+
+class Workbench:
+    """One manager with one variable order."""
+
+    def __init__(self, order: Sequence[int], nodes: int, checkpoint: Callable[[], None], keep: bool = False) -> None:
+        self.manager = BDDManager(nodes, cache_size(nodes), 1)
+        self.manager.add_vars(len(order))
+        self.variables = [self.manager.var(level) for level in range(len(order))]
+        self.checkpoint = checkpoint
+        self._kept: list[BDDFunction] | None = [] if keep else None
+
+    def made(self, function: BDDFunction) -> BDDFunction:
+        """With `keep`, nothing is ever garbage, so whether a diagram fits does not depend on when oxidd collects."""
+        self.checkpoint()
+        if self._kept is not None:
+            self._kept.append(function)
+        return function
+
+    def vote(
+        self, k: int, inputs: list[BDDFunction], trim: Callable[[BDDFunction], BDDFunction] = lambda f: f
+    ) -> BDDFunction:
+        """At least k of the inputs. `trim` may replace each partial result."""
+        inputs = sorted(inputs, key=lambda function: function.node_level() or 0, reverse=True)
+        if k == 1 or k == len(inputs):
+            result = inputs[0]
+            for function in inputs[1:]:
+                result = trim(self.made(result | function if k == 1 else result & function))
+            return result
+        at_least = [self.manager.true()] + [self.manager.false()] * k
+        for seen, function in enumerate(inputs, 1):
+            for count in range(min(k, seen), max(0, k - len(inputs) + seen - 1), -1):
+                at_least[count] = trim(self.made(at_least[count] | self.made(function & at_least[count - 1])))
+        return at_least[k]
+
+
+@dataclass
+class _Attempt:
+    order: list[int]
+    gates_done: int = 0
+
+
+def _build(module: Circuit, attempt: _Attempt, bench: Workbench) -> BDDFunction:
+    function = dict(zip(attempt.order, bench.variables, strict=True))
+    waiting = module.uses.copy()
+
+    def take(literal: int) -> BDDFunction:
+        node = abs(literal)
+        waiting[node] -= 1
+        value = function[node] if waiting[node] else function.pop(node)
+        return value if literal > 0 else bench.made(~value)
+
+    for attempt.gates_done, (node, (k, inputs)) in enumerate(module.gates.items()):
+        function[node] = bench.vote(k, [take(x) for x in inputs])
+    return take(module.root)
+
+
+def _upward_closure(bench: Workbench, table: NodeTable) -> BDDFunction:
+    """True on every superset of a true set. It is monotone, and has the same minimal sets."""
+    closed = [bench.manager.false(), bench.manager.true()]
+    for level, high, low in zip(table.levels, table.highs, table.lows, strict=True):
+        closed.append(bench.made(bench.variables[level].ite(bench.made(closed[high] | closed[low]), closed[low])))
+    return closed[table.root]
+
+
+def _rounds(module: Circuit, limit: int) -> Iterator[tuple[_Attempt, int]]:
+    """Every order under a small budget, then those that came furthest under ever larger ones."""
+    nodes = min(limit, max(_FIRST_NODES, 8 * module.uses.total()))
+    attempts = []
+    for order in candidate_orders(module):
+        attempts.append(_Attempt(order))
+        yield attempts[-1], nodes
+    while nodes < limit:
+        nodes = nodes * _GROWTH if nodes * _GROWTH * 2 <= limit else limit
+        attempts.sort(key=lambda attempt: -attempt.gates_done)
+        attempts = attempts[: 6 if nodes <= 1 << 20 else 3 if nodes <= 1 << 22 else 1]
+        yield from ((attempt, nodes) for attempt in attempts)
+
+
+def build(
+    module: Circuit, budget: Budget, nodes: int | None = None, closed: bool = False
+) -> tuple[list[int], NodeTable]:
+    """A variable order and the module's BDD in it; with `closed`, that of its upward closure.
+
+    Raises `SizeLimitError` if no order fits in the memory limit, or in `nodes`.
+    """
+    if len(module.leaves) > MAX_LEVELS:
+        raise SizeLimitError(f"a module has more than {MAX_LEVELS:,} primes, too many for a decision diagram")
+    limit = min(node_limit(budget), nodes or 2**31)
+    for attempt, allowed in _rounds(module, limit):
+
+        def work(checkpoint: Callable[[], None], attempt: _Attempt = attempt, allowed: int = allowed) -> NodeTable:
+            bench = Workbench(attempt.order, allowed, checkpoint, keep=allowed < node_limit(budget))
+            table = export(bench.manager, _build(module, attempt, bench), export_limit(budget))
+            if closed and not module.monotone:
+                table = export(bench.manager, _upward_closure(bench, table), export_limit(budget))
+            return table
+
+        if allowed > 1 << 20:
+            budget.progress(f"building a decision diagram of up to {allowed:,} nodes")
+        try:
+            return attempt.order, guarded(work, allowed, budget)
+        except SizeLimitError:
+            continue
+    raise too_large(budget)

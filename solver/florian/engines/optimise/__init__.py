@@ -1,0 +1,1 @@
+"""The back ends that find the best choice of leaves."""

@@ -1,0 +1,1 @@
+"""Clauses, and the questions that a SAT solver answers."""

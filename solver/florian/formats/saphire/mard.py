@@ -1,0 +1,120 @@
+"""SAPHIRE's MAR-D files: fault tree logic (.FTL) and basic event data (.BEI)."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from florian.formats.numbers import fraction, real, whole
+from florian.model.draft import Draft
+from florian.model.errors import InputError, Where, listing
+from florian.model.events import Gate, House, Op, Prime
+
+_CONSTANTS = {"<TRUE>": True, "<FALSE>": False}
+_TYPES = {"AND": Op.AND, "OR": Op.OR, "NAND": Op.NAND, "NOR": Op.NOR, "INH": Op.INHIBIT}
+TREE_HEADER = re.compile(r"[^,=\n]+,\s*([^,=\s]+)\s*=")
+
+
+def _rows(text: str, where: Where) -> list[tuple[str, list[str], Where]]:
+    """Each gate's tree and words, with continued lines joined."""
+    rows: list[tuple[str, list[str], Where]] = []
+    tree = ""
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.split("|")[0].split()
+        if not words or line.startswith("*"):
+            continue
+        if words[0].upper() in ("^EOS", "^EOF"):
+            tree = ""
+        elif header := TREE_HEADER.fullmatch(line.strip()):
+            tree = header[1]
+        elif not tree:
+            raise InputError("expected the start of a tree, as in 'PROJECT, TREE ='", where.at(number))
+        elif rows and rows[-1][0] == tree and "CONT" in (word.upper() for word in words[:2]):
+            rows[-1][1].extend(words[1 if words[0].upper() == "CONT" else 2 :])
+        else:
+            rows.append((tree, words, where.at(number)))
+    return rows
+
+
+def read_logic(text: str, draft: Draft, where: Where) -> None:
+    """Gate names hold across trees. A gate may be written again in another tree if it is the same there."""
+    seen: dict[str, tuple[str, set[str], Where]] = {}
+    transfers: dict[str, Where] = {}
+    for _, (name, *rest), here in _rows(text, where):
+        kind, inputs = rest[0].upper() if rest else "", rest[1:]
+        vote = re.fullmatch(r"(\d+)/(\d+)", kind)
+        if kind == "TRAN":
+            transfers.setdefault(name, here)
+            continue
+        if kind not in _TYPES and not vote:
+            raise InputError(f"'{kind}' is not a gate type; write AND, OR, NAND, NOR, TRAN or a vote such as 2/3", here)
+        if vote and whole(vote[2], "n", here) != len(inputs):
+            raise InputError(f"gate '{name}' is {kind} but has {len(inputs)} input(s)", here)
+        if name in seen:
+            if seen[name][:2] != (kind, set(inputs)):
+                raise InputError(f"gate '{name}' is defined twice, differently; the first is at {seen[name][2]}", here)
+            continue
+        seen[name] = (kind, set(inputs), here)
+        for used in (x.removeprefix("/") for x in inputs):
+            if used in _CONSTANTS and used not in draft.houses:
+                draft.add(House(used, _CONSTANTS[used], where=here))
+            elif used == "<PASS>":
+                raise InputError("the special event <PASS> is not supported", here)
+        signed = tuple(draft.bracket(name, Op.NOT, (x[1:],), here) if x.startswith("/") else x for x in inputs)
+        op, k = (Op.ATLEAST, whole(vote[1], "k", here)) if vote else (_TYPES[kind], 0)
+        draft.add(Gate(name, op, signed, k, where=here))
+    if absent := [name for name in transfers if name not in draft.gates]:
+        draft.notice(f"transfers to trees that the file lacks are taken as primes: {listing(absent)}", where)
+
+
+def _value(row: dict[str, str], where: Where) -> float | None:
+    """SAPHIRE's own result. A file written for import may lack it, and then the two plainest types are worked out."""
+    if row["calc. prob"] or (row["fdt"] == "1" and row.get("prob")):
+        return real(row["calc. prob"] or row["prob"], "the probability", where)
+    if row["fdt"] == "3" and row.get("lambda") and row.get("mission"):
+        exposure = real(row["lambda"], "lambda", where) * real(row["mission"], "the mission time", where)
+        return -math.expm1(-exposure) if exposure >= 0 else exposure
+    return None
+
+
+def _event_rows(text: str, where: Where) -> Iterator[tuple[dict[str, str], Where]]:
+    columns: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        cells, here = [cell.strip() for cell in line.split(",")], where.at(number)
+        if line.startswith("*") and cells[0].strip("* ").lower() == "name":
+            columns = ["name", *(cell.lower() for cell in cells[1:])]
+        if line.startswith(("*", "^EO")) or line.rstrip().endswith("=") or not line.strip():
+            continue
+        if "calc. prob" not in columns or "fdt" not in columns:
+            raise InputError("expected the header '* Name, FdT, ...' with a 'Calc. Prob' column above this line", here)
+        row = dict(zip(columns, cells, strict=False))
+        if "calc. prob" not in row:
+            raise InputError("the row ends before its 'Calc. Prob' column", here)
+        yield row, here
+
+
+def read_events(text: str, draft: Draft, where: Where) -> None:
+    """Give the events that the logic uses SAPHIRE's calculated probability. Types T and F are house events."""
+    used = {name for gate in draft.gates.values() for name in gate.inputs}
+    if not used:
+        raise InputError("a .BEI file holds only event data; give it together with its .FTL file", where)
+    frequencies = []
+    for row, here in _event_rows(text, where):
+        name, kind = row["name"], row["fdt"].upper()
+        if name not in used or name in draft.gates or name in _CONSTANTS:
+            continue
+        if row.get("analysis type", "").upper() not in ("", "RANDOM"):
+            continue
+        if kind == "I":
+            raise InputError(f"'{name}' has the calculation type I (ignore), which is not supported", here)
+        if kind in ("T", "F"):
+            draft.add(House(name, kind == "T", where=here))
+            continue
+        value = _value(row, here)
+        if value is None:
+            continue
+        frequency = value > 1 and (kind == "N" or row.get("init", "").upper() == "I")
+        if frequency:
+            frequencies.append(name)
+        draft.add(Prime(name, probability=None if frequency else fraction(value, name, here), where=here))
+    if frequencies:
+        draft.notice(f"initiators with a frequency above 1 have no probability: {listing(frequencies)}", where)

@@ -1,0 +1,1 @@
+"""Where probabilities come from: expressions, failure laws and common causes."""

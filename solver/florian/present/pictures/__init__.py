@@ -1,0 +1,1 @@
+"""Charts, fault trees and event trees as SVG, and models as DOT."""

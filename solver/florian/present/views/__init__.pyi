@@ -1,0 +1,15 @@
+from . import (
+    comparison as comparison,
+    covered as covered,
+    defence as defence,
+    dispatch as dispatch,
+    indicators as indicators,
+    plans as plans,
+    points as points,
+    probability as probability,
+    report as report,
+    scenarios as scenarios,
+    sequences as sequences,
+    state_page as state_page,
+    summary as summary,
+)

@@ -1,0 +1,1 @@
+"""Views written out: to a terminal, as JSON, CSV or HTML, and as files for other tools."""

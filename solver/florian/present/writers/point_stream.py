@@ -1,0 +1,68 @@
+"""Writes points as they come, in bounded memory."""
+
+import json
+
+from florian.analysis.points.results import Points
+from florian.analysis.points.stream import PointStream
+from florian.formats.tables.sheets import csv_cell
+from florian.formats.tables.table import join_names
+from florian.present.document import Grid, cut_short, joined, shown
+from florian.present.views import dispatch, points
+from florian.present.writers.output import Output
+from florian.present.writers.terminal import printable
+
+
+def write_points(out: Output, stream: PointStream) -> Points:
+    return {"json": _points_json, "csv": _points_csv, "table": _points_table}[out.format](out, stream)
+
+
+def _lines(start: str, texts: list[str]) -> str:
+    return start + f"\n{start}".join(texts) + "\n"
+
+
+def _write(out: Output, text: str) -> None:
+    out.file.write(text)
+    out.file.flush()
+
+
+def _points_json(out: Output, stream: PointStream) -> Points:
+    values = []
+    out.file.write('{\n  "points": [')
+    for number, (_, value, texts) in enumerate(stream.texts(json.dumps, ", ")):
+        _write(out, (",\n    [" if number else "\n    [") + "],\n    [".join(texts) + "]")
+        if stream.by != "order":
+            values.append(value)
+    summary = stream.summary()
+    out.close_json(dispatch.keys(summary) | ({"values": values} if stream.by != "order" else {}))
+    return summary
+
+
+def _points_csv(out: Output, stream: PointStream) -> Points:
+    ranked = stream.by != "order"
+    out.row(["order", stream.by, "primes"] if ranked else ["order", "primes"])
+    bare = all(csv_cell(join_names([name])) == name for name in stream.model.primes)  # Then no cell needs quotes.
+    for order, value, texts in stream.texts(lambda name: join_names([name]), "; "):
+        if bare and not ranked:
+            _write(out, _lines(f"{order},", texts))
+        else:
+            for text in texts:
+                out.row([order, value, text] if ranked else [order, text])
+            out.file.flush()
+    summary = stream.summary()
+    if summary.stopped:
+        out.row(["incomplete", None, summary.stopped] if ranked else ["incomplete", summary.stopped])
+    return summary
+
+
+def _points_table(out: Output, stream: PointStream) -> Points:
+    ranked = stream.by != "order"
+    out.blocks([points.heading(stream.summary())])
+    columns = f"  order{stream.by:>14}  primes" if ranked else "  order  primes"
+    out.file.write(out.terminal.paint(columns, "dim") + "\n")
+    for order, value, texts in stream.texts(lambda name: printable(joined([name])), ", "):
+        start = f"{order:>7}{shown(value):>14}  " if ranked else f"{order:>7}  "
+        _write(out, _lines(start, texts if order else ["(empty)"]))
+    summary = stream.summary()
+    closing = (*points.tally(summary), *points.legend(summary, stream.named), *points.trace(summary))
+    out.blocks((*closing, *cut_short(summary.stopped)), Grid((), ()))
+    return summary
