@@ -162,3 +162,9 @@ def test_scram_gets_the_same_answers_from_what_is_written(tmp_path):
     soil = instance("soil-26")
     florian.save(soil.with_probabilities(dict.fromkeys(soil.primes, 0.1)), tmp_path / "soil.xml")
     assert scram(tmp_path / "soil.xml").find(".//sum-of-products").get("products") == "1176"
+
+
+@pytest.mark.parametrize("ending", ["toml", "xml"])
+def test_a_top_over_sequences_is_stored(tmp_path, ending):
+    florian.save(florian.load(INSTANCES / "fire.toml", top="loss"), tmp_path / f"m.{ending}")
+    assert florian.probability(florian.load(tmp_path / f"m.{ending}")).probability == pytest.approx(0.03)

@@ -40,6 +40,7 @@ class Report(Result):
 
 def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget) -> Report:
     """Run every analysis within one budget."""
+    budget = replace(budget, deadline=budget.deadline - budget.overtime)  # Writing the report comes after it all.
     model = with_default_top(model)
     now = model.state(state)
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget)

@@ -21,7 +21,9 @@ def with_default_top(model: Model) -> Model:
         return model
     names = [sequence.name for sequence in model.sequences]
     compiled = compile_model(model, names)
-    at_rest = evaluate(compiled.gates, [Value.PASSIVE] * len(compiled.primes))
+    starts = (model.event_trees[initiator.tree].start for initiator in model.initiators)
+    entry = {name for start in starts for name in start.when if " factor" in name}  # It is asked before any heading.
+    at_rest = evaluate(compiled.gates, [Value.ACTIVE if name in entry else Value.PASSIVE for name in compiled.primes])
     safe = [name for name in names if at_rest[compiled.literals[name]]]
     accidents = [name for name in names if not at_rest[compiled.literals[name]]]
     remark = f"no top is chosen, so it is any accident: {listing(accidents, 6)}"

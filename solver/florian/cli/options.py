@@ -162,7 +162,8 @@ class Destination:
     def __post_init__(self) -> None:
         one_of(self.kind, FORMATS, "the format")
         if self.output and not (self.format and self.output.suffix.lower() in (".tsv", ".html", ".xml")):
-            check_ending(self.output, (".txt", ".json", ".csv"), "an answer")
+            endings = (".txt",) if self.kind == "table" else (f".{self.kind}", ".txt")
+            check_ending(self.output, endings if self.format else (".txt", ".json", ".csv"), "this answer")
 
     @property
     def kind(self) -> str:

@@ -27,7 +27,7 @@ class Overrun(BaseException):
 class Watchdog:
     def __init__(self, seconds: float | None, memory_mb: int | None) -> None:
         self.activity = "starting"
-        self._end = None if seconds is None else time.monotonic() + seconds + max(0.75, 0.09 * seconds)
+        self._end = None if seconds is None else time.monotonic() + seconds + max(0.85, 0.09 * seconds)
         self._memory_mb = memory_mb
         self._watched = threading.get_ident()
         self._over = threading.Event()

@@ -64,6 +64,10 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         yield f"the {kind} format cannot hold these, so they are left out: {', '.join(lost)}"
     if kind == "openpsa" and has["initial conditions"]:
         yield "the model has loops: Florian reads their conditions back, but SCRAM refuses a cycle"
+    if kind == "openpsa" and not {sequence.name for sequence in model.sequences}.isdisjoint(
+        name for gate in model.gates.values() if not gate.derived for name in gate.inputs
+    ):
+        yield "the top is a gate over sequences, which SCRAM refuses"
     if kind == "galileo" and len(model.under([model.top])) < len(used | model.gates.keys()):
         yield f"only the events under '{model.top}' are written"
     if kind == "table" and formulas:

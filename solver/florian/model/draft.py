@@ -1,5 +1,6 @@
 """A model under construction. Readers add to a draft; finishing it checks the whole."""
 
+from collections.abc import Container
 from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
@@ -72,13 +73,16 @@ class Draft:
             raise InputError(f"'{name}' is declared both running and standby", where)
 
     def finish(self) -> Model:
-        self._add_undefined_primes()
+        awaited = self.sequences_in_top()
+        self._add_undefined_primes(awaited)
         self._apply_declarations()
         self._add_missing_initiators()
         frequencies = [initiator.frequency for initiator in self.initiators]
         formulas = [prime.probability for prime in self.primes.values() if isinstance(prime.probability, Formula)]
         check_parameters(self.parameters, [*formulas, *frequencies])
         derived, sequences = derive(self.event_trees, self.initiators, self.endings, self.defines)
+        if awaited:
+            self._add_undefined_primes(derived)
         if not self.gates and not derived and not self.top:
             raise InputError("no gate is defined", Where(self.files[0]) if self.files else self._origin)
         if ordered := [name for name, gate in self.gates.items() if gate.op is Op.PAND]:
@@ -104,13 +108,30 @@ class Draft:
         if len(self.gates) + len(self.primes) + len(self.houses) >= MAX_EVENTS:
             raise InputError(f"the model has more than {MAX_EVENTS:,} events, which is the limit", where)
 
-    def _add_undefined_primes(self) -> None:
+    def sequences_in_top(self) -> set[str]:
+        """The inputs of a top that was stored as the OR of some sequences. Their gates are not yet made."""
+        top = self.gates.get(self.top[0]) if self.top and self.event_trees else None
+        if top is None or top.op is not Op.OR or any(map(self.defines, top.inputs)):
+            return set()
+        paths = [path for tree in self.event_trees.values() for path in tree.paths]
+        endings = {path.to for path in paths if path.kind == "sequence"}
+        named = endings | {f"{initiator.name}.{ending}" for initiator in self.initiators for ending in endings}
+        used = {name for gate in self.gates.values() if gate is not top for name in gate.inputs}
+        used.update(name for path in paths for name in path.when + path.unless)
+        return set(top.inputs) if named.issuperset(top.inputs) and used.isdisjoint((top.name, *top.inputs)) else set()
+
+    def _add_undefined_primes(self, awaited: Container[str]) -> None:
         uses = [(gate.inputs, gate.where) for gate in self.gates.values()]
         for tree in self.event_trees.values():
             uses += [(path.when + path.unless, path.where) for path in tree.paths]
         for names, where in uses:
             for name in names:
-                if name not in self.primes and name not in self.gates and name not in self.houses:
+                if (
+                    name not in self.primes
+                    and name not in self.gates
+                    and name not in self.houses
+                    and name not in awaited
+                ):
                     self.add(Prime(name, where=where))
 
     def _apply_declarations(self) -> None:

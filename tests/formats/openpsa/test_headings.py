@@ -77,3 +77,24 @@ def test_members_take_prices_and_keep_them_in_an_instance(tmp_path):
 def test_a_member_and_its_cause_cannot_both_have_prices():
     with pytest.raises(InputError, match="cannot be priced"):
         florian.plan(PAIR.with_prices({name: {"cost": 1, "time": 1} for name in ("A", "B", "[A B]")}))
+
+
+def test_a_headings_name_reaches_a_fork_that_has_only_its_failure():
+    usual = fork("pump", ("success", 0.8, OK), ("failure", 0.2, LOSS))
+    model = tree(fork("alarm", ("success", 0.9, usual), ("failure", 0.1, fork("pump", ("failure", 0.3, LOSS)))))
+    assert (loss(model, passive="pump"), loss(model, active="pump")) == (0, 1)
+
+
+def test_one_state_of_a_fork_rules_out_the_others():
+    model = tree(fork("pump", ("success", 0.7, OK), ("partial", 0.2, OK), ("failure", 0.1, LOSS)))
+    assert loss(model, active="pump partial") == 0
+
+
+def test_a_factor_before_the_first_fork_does_not_make_success_an_accident():
+    factor = '<collect-expression><float value="0.01"/></collect-expression>'
+    model = tree(factor + fork("pump", ("success", 0.9, OK), ("failure", 0.1, LOSS)))
+    assert florian.probability(model).probability == pytest.approx(0.001)
+
+
+def test_a_success_that_rounding_swallows_gets_a_notice():
+    assert "floating point" in tree(fork("pump", ("success", 1e-20, OK), ("failure", 1, LOSS))).notices[0]

@@ -22,28 +22,28 @@ class Encoding:
     """
 
     def __init__(self, precomputed: Precomputed, request: Request, offers: Offers, budget: Budget) -> None:
-        self._precomputed = precomputed
-        self._request = request
-        self._offers = offers
+        self.precomputed = precomputed
+        self.request = request
+        self.offers = offers
         self._budget = budget
 
     @cached_property
     def _prevention(self) -> Prevention:
-        threat = simplify(self._request.compiled.circuit, self._budget)
-        return Prevention(threat, self._offers.out_of_reach, self._request.options.depth)
+        threat = simplify(self.request.compiled.circuit, self._budget)
+        return Prevention(threat, self.offers.out_of_reach, self.request.options.depth)
 
     @cached_property
     def _goal(self) -> Circuit:
         """Over primes: true when those that are true, made passive, leave the top passive."""
-        others = self._request.others
+        others = self.request.others
         if others is None:
             return self._prevention.circuit
-        return self._precomputed.reduced.reaching(Value.PASSIVE, others, self._offers.out_of_reach)
+        return self.precomputed.reduced.reaching(Value.PASSIVE, others, self.offers.out_of_reach)
 
     @cached_property
     def relaxation(self) -> Prevention | Depth | None:
-        depth = self._request.options.depth
-        if self._request.others is None:
+        depth = self.request.options.depth
+        if self.request.others is None:
             return None if self._prevention.exact else self._prevention
         if depth == 1:
             return None
@@ -53,9 +53,9 @@ class Encoding:
     @cached_property
     def useful(self) -> list[int]:
         """The offers that a plan may need."""
-        if self._request.others is not None:
+        if self.request.others is not None:
             return self._over_offers(self._goal).leaves
-        if self._offers.measures or self._offers.required:
+        if self.offers.measures or self.offers.required:
             return self.holding(self._prevention.leaves).leaves
         return self._prevention.leaves
 
@@ -73,17 +73,17 @@ class Encoding:
         if self.relaxation is None:
             return self.circuit()
         return self._over_offers(
-            blocking_circuit(self._request.compiled.circuit, self._offers.out_of_reach, self._budget)
+            blocking_circuit(self.request.compiled.circuit, self.offers.out_of_reach, self._budget)
         )
 
     def holding(self, primes: Collection[int], excluded: Sequence[Collection[int]] = ()) -> Circuit:
         """True for the plans that passivate all these primes."""
-        builder = Builder(FIRST_LEAF + self._offers.count)
+        builder = Builder(FIRST_LEAF + self.offers.count)
         return self._over_offers(builder.finish(builder.all(list(primes))), excluded)
 
     def _over_offers(self, goal: Circuit, excluded: Sequence[Collection[int]] = ()) -> Circuit:
-        offers = self._offers
-        if not (self._request.model.measures or offers.required or excluded):
+        offers = self.offers
+        if not (self.request.model.measures or offers.required or excluded):
             return goal
         builder = Builder(FIRST_LEAF + offers.count)
         ways = {leaf: [] if leaf in offers.by_measure_only else [leaf] for leaf in (*goal.leaves, *offers.required)}

@@ -33,6 +33,7 @@ class Forecast:
         if any(self._model.primes[name].probability is None for name in self._under_top):
             return result
         try:
+            budget.check()
             before, _ = self._given(state, (), result.options.mission_time, budget)
             plans = {kind: self._after(plan, result, state, budget) for kind, plan in result.plans.items()}
         except LimitError:

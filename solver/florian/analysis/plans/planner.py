@@ -94,8 +94,8 @@ class Planner:
     def answer(self, state: State | str | None, options: PlanOptions, budget: Budget) -> Plans:
         """`plan`, with its keywords in one object."""
         now = self._model.state(state)
-        precomputed, request, offers, encoding = self.encode(now, options, budget)
-        search = PlanSearch(precomputed, request, offers, encoding, budget)
+        encoding = self.question(now, options, budget)
+        request, offers, search = encoding.request, encoding.offers, PlanSearch(encoding, budget)
         result = _find_plans(self._model, search, request, offers, budget)
         result = replace(result, options=options, notices=(*self._notices, *result.notices))
         if result.infeasible:
@@ -105,15 +105,13 @@ class Planner:
             result = _with_pessimal(result, search)
         return self._forecast.added_to(result, now, budget) if options.probability else result
 
-    def encode(
-        self, state: State, options: PlanOptions, budget: Budget
-    ) -> tuple[Precomputed, Request, Offers, Encoding]:
-        """A request up to its circuit, unsolved. This is no part of the public interface."""
+    def question(self, state: State | str | None, options: PlanOptions, budget: Budget | None = None) -> Encoding:
+        """A request as a circuit with weights, unsolved. What it returns belongs to a subpackage, and may change."""
+        state, budget = self._model.state(state), budget or Budget()
         whole = bought_whole(self._model, state, (*options.require, *options.forbid))
         precomputed = self._precomputed_for(whole, budget)
         request = make_request(self._model, whole, precomputed.model, precomputed.compiled, state, options)
-        offers = Offers(precomputed, request)
-        return precomputed, request, offers, Encoding(precomputed, request, offers, budget)
+        return Encoding(precomputed, request, Offers(precomputed, request), budget)
 
     def _precomputed_for(self, whole: frozenset[str], budget: Budget) -> Precomputed:
         if whole not in self._precomputed:

@@ -6,9 +6,6 @@ from dataclasses import replace
 from decimal import Decimal
 
 from florian.analysis.plans.encoding import Encoding
-from florian.analysis.plans.offers import Offers
-from florian.analysis.plans.precomputed import Precomputed
-from florian.analysis.plans.request import Request
 from florian.analysis.points.families import whole_family
 from florian.engines.diagram.flat import Diagram
 from florian.engines.diagram.ranking import heaviest, lightest
@@ -24,13 +21,11 @@ _THINNING_SECONDS = 5
 
 
 class PlanSearch:
-    def __init__(
-        self, precomputed: Precomputed, request: Request, offers: Offers, encoding: Encoding, budget: Budget
-    ) -> None:
-        self._precomputed = precomputed
-        self._request = request
-        self._options = request.options
-        self._offers = offers
+    def __init__(self, encoding: Encoding, budget: Budget) -> None:
+        self._precomputed = encoding.precomputed
+        self._request = encoding.request
+        self._options = encoding.request.options
+        self._offers = encoding.offers
         self._encoding = encoding
         self._budget = budget
         self._family = self._strong_points()

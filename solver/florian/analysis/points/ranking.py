@@ -10,7 +10,7 @@ from florian.analysis.pricing import UNPRICED, PriceList, charged, missing_price
 from florian.engines.diagram.quantify import log_weights
 from florian.model.errors import listing
 from florian.model.state import State
-from florian.model.stochastic.rounding import product
+from florian.model.stochastic.rounding import ALMOST_ONE, product
 
 RANKINGS = ("order", "cost", "time", "probability")
 
@@ -32,7 +32,7 @@ class Ranking:
 def by_probability(request: PointRequest, leaves: Sequence[int], mission_time: float) -> Ranking:
     names = request.compiled.names(leaves)
     active = request.model.probabilities(names, mission_time)
-    chances = active if request.kind == "weak" else [1 - p for p in active]
+    chances = active if request.kind == "weak" else [min(1 - p, ALMOST_ONE) if p else 1.0 for p in active]
     weights = log_weights(dict(zip(leaves, chances, strict=True)))
     return Ranking("probability", weights, chances=dict(zip(names, chances, strict=True)))
 

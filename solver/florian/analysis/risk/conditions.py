@@ -18,6 +18,19 @@ def certain(state: State) -> dict[str, Value]:
     return {name: value for name, value in state.items() if value is not Value.FREE}
 
 
+def _paths_not_taken(model: Model, given: Mapping[str, Value]) -> set[str]:
+    """In a fork of several failures, such as `H partial` and `H failure`, each is given that none before it happens."""
+    active = {name for name, value in given.items() if value and name in model.primes}
+    excluded: set[str] = set()
+    for tree in model.event_trees.values() if active else ():
+        for path in tree.paths:
+            for name in active.intersection(path.when):
+                if model.primes[name].kind == "condition" and (heading := name.rpartition(" ")[0]):
+                    rivals = (other for other in path.unless if other.startswith(heading) and other in model.primes)
+                    excluded.update(other for other in rivals if model.primes[other].kind == "condition")
+    return excluded
+
+
 def failed_members(model: Model, state: State) -> dict[str, tuple[str, ...]]:
     """The causes of each common-cause member that is active. One of them has struck, and nobody knows which."""
     composites = model.composites.items()
@@ -42,6 +55,7 @@ class Conditions:
 
     def __init__(self, model: Model, compiled: Compiled, state: State, mission_time: float, budget: Budget) -> None:
         given = certain(state.updated(settled(state, model.composites)))
+        given = dict.fromkeys(_paths_not_taken(model, given), Value.PASSIVE) | given
         uncertain = [name for name in compiled.primes if name not in given]
         known = dict(zip(uncertain, model.probabilities(uncertain, mission_time), strict=True))
         known |= {name: float(value is Value.ACTIVE) for name, value in given.items()}

@@ -86,6 +86,9 @@ def _with_importance(result: Probability, compiled: Compiled, conditions: Condit
         rows = _importance(compiled, conditions, budget)
     except LimitError as error:
         return replace(result, stopped=f"{error}, so the importances are unknown")
+    if conditions.has_evidence:
+        notice = "the importances of an active member's causes are of undoing or forcing them, not of observing them"
+        result = replace(result, notices=(*result.notices, notice))
     powers = indicators(result.model, time_limit=budget)
     for prime in powers.primes:
         rows[prime.name] = rows[prime.name]._replace(triggering=prime.triggering, parrying=prime.parrying)

@@ -13,6 +13,13 @@ QUICK_NODES = 1 << 20
 """A budget that fails within a second or two, for questions that another engine answers as well."""
 
 
+def _build(module: Circuit, budget: Budget, nodes: int | None, closed: bool = False) -> tuple[list[int], NodeTable]:
+    budget.check()  # Loading oxidd and numpy takes a moment, which models of plain votes are spared.
+    from florian.engines.diagram.bdd import build
+
+    return build(module, budget, nodes, closed)
+
+
 def function_diagram(circuit: Circuit, budget: Budget, nodes: int | None = None) -> Diagram:
     """The BDD of a circuit."""
     diagram = Diagram(circuit.leaves)
@@ -20,9 +27,7 @@ def function_diagram(circuit: Circuit, budget: Budget, nodes: int | None = None)
         if vote := as_vote(module):
             diagram.add(key, vote[1], vote_table(vote[0], len(vote[1])))
         else:
-            from florian.engines.diagram.bdd import build
-
-            diagram.add(key, *build(module, budget, nodes))
+            diagram.add(key, *_build(module, budget, nodes))
     return diagram
 
 
@@ -33,9 +38,7 @@ def minimal_sets(circuit: Circuit, budget: Budget, nodes: int | None = None) -> 
         if vote := as_vote(module):
             order, table = list(vote[1]), vote_table(vote[0], len(vote[1]))
         else:
-            from florian.engines.diagram.bdd import build
-
-            order, table = build(module, budget, nodes, closed=True)
+            order, table = _build(module, budget, nodes, closed=True)
             table = _minimal(table, len(order), budget)
         diagram.add(key, order, table)
     return diagram

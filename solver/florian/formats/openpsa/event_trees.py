@@ -186,6 +186,13 @@ class TreeReader:
         exhaustive = all(abs(math.fsum(self._value(share, t) for share in shares) - 1) < 1e-14 for t in (8760.0, 7.0))
         calm, assumed = calm_path(heading, states)
         order = sorted(range(len(found)), key=lambda n: (n == calm, states[n].casefold() not in FAILURE))
+        if (
+            calm is not None
+            and exhaustive
+            and not math.isclose(values[calm], 1 - math.fsum(values[n] for n in order[:-1]), rel_tol=1e-6)
+        ):
+            cause = f"the path '{states[calm]}' of '{heading}' gets what the others leave, not {values[calm]:g}"
+            self._draft.notice(f"{cause}: floating point cannot hold both", where)
         self._context.headings.ask(heading, node, where)
         before: list[str] = []
         for count, n in enumerate(order):

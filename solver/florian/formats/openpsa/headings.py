@@ -84,8 +84,11 @@ class Headings:
             return
         repeats = self._repeats()
         kinds: dict[str, dict[object, list[str]]] = {}
+        asked = {request.name for request in self._requests.values()}
         for stand_in, request in self._requests.items():
-            name = request.name + " again" * repeats.get(request.fork, 0)
+            heading, _, state = request.name.rpartition(" ")
+            name = heading if state.casefold() in FAILURE and heading in asked else request.name
+            name += " again" * repeats.get(request.fork, 0)
             kinds.setdefault(name, {}).setdefault(_shape(request.probability), []).append(stand_in)
         names: dict[str, str] = {}
         for name, by_probability in kinds.items():

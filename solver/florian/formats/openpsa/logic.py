@@ -62,9 +62,9 @@ class Logic:
 
     def check_undefined(self) -> None:
         """An undefined gate or house event is an error. Any other undefined event is a prime."""
-        primes = {}
+        primes, sequences = {}, self._draft.sequences_in_top()
         for (name, kind), where in self._undefined.items():
-            if self._draft.defines(name):
+            if self._draft.defines(name) or name in sequences:
                 continue
             if kind in ("gate", "house-event"):
                 hint = suggestion(name, self._draft.gates if kind == "gate" else self._draft.houses)

@@ -10,6 +10,7 @@ from florian.present.document import (
     Block,
     Grid,
     Heading,
+    Likelihood,
     Line,
     counted,
     cut_short,
@@ -69,7 +70,7 @@ def legend(points: Points, names: set[str]) -> Iterator[Block]:
 
 
 def listed(points: Points) -> Grid:
-    values = points.values or [None] * len(points.points or ())
+    values = [Likelihood(x) if isinstance(x, float) else x for x in points.values or [None] * len(points.points or ())]
     rows = [
         (len(point), value, joined(point, "(empty)")) for point, value in zip(points.points or (), values, strict=True)
     ]

@@ -44,7 +44,8 @@ def _status(case: Case) -> str:
     if case.plans is None:
         return f"ERROR: {case.error}" if case.reached else "NOT REACHED"
     if case.plans.infeasible:
-        return f"NO PLAN ({case.plans.reason}): "
+        blamed = f": {joined(case.plans.weak_point)}" if case.plans.weak_point else ""
+        return f"NO PLAN ({case.plans.reason}{blamed}) in the state: "
     return "" if all(plan.proved for plan in case.plans.plans.values()) else "NOT PROVED: "
 
 

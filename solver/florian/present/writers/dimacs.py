@@ -33,7 +33,8 @@ def cnf_text(model: Model) -> str:
 def wcnf_text(model: Model, state: State | str | None, options: PlanOptions, budget: Budget) -> str:
     """The weighted MaxSAT problem whose optimum is the best plan's price."""
     kind = options.objectives[0]
-    _, request, offers, encoding = Planner(model, precompute=False).encode(model.state(state), options, budget)
+    encoding = Planner(model, precompute=False).question(state, options, budget)
+    request, offers = encoding.request, encoding.offers
     offers.insist_on_prices(encoding.useful)
     try:
         cnf, weights = Cnf(encoding.exact_circuit()), offers.weights[kind]

@@ -6,7 +6,7 @@ from florian.analysis.points.results import Points
 from florian.analysis.points.stream import PointStream
 from florian.formats.tables.sheets import csv_cell
 from florian.formats.tables.table import join_names
-from florian.present.document import Grid, cut_short, joined, shown
+from florian.present.document import Grid, Likelihood, cut_short, joined, shown
 from florian.present.views import dispatch, points
 from florian.present.writers.output import Output
 from florian.present.writers.terminal import printable
@@ -60,7 +60,11 @@ def _points_table(out: Output, stream: PointStream) -> Points:
     columns = f"  order{stream.by:>14}  primes" if ranked else "  order  primes"
     out.file.write(out.terminal.paint(columns, "dim") + "\n")
     for order, value, texts in stream.texts(lambda name: printable(joined([name])), ", "):
-        start = f"{order:>7}{shown(value):>14}  " if ranked else f"{order:>7}  "
+        start = (
+            f"{order:>7} {shown(Likelihood(value) if isinstance(value, float) else value):>13}  "
+            if ranked
+            else f"{order:>7}  "
+        )
         _write(out, _lines(start, texts if order else ["(empty)"]))
     summary = stream.summary()
     closing = (*points.tally(summary), *points.legend(summary, stream.named), *points.trace(summary))
