@@ -92,7 +92,7 @@ def _hard_core(circuit: Circuit, probability: dict[int, float], budget: Budget) 
             diagram = function_diagram(module, budget, _SMALL_MODULE_NODES)
             probability[key] = chances(diagram, probability)[0][diagram.root]
         except SizeLimitError:
-            inlined[key] = builder.substitute(module.gates, inlined)[module.root]
+            inlined[key] = builder.substitute(module.gates, inlined).get(module.root, module.root)
     return builder.finish(inlined.get(key, key))
 
 
