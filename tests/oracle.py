@@ -35,7 +35,7 @@ def value(model, state, name=None, path=()):
         "nor": lambda: 2 - kth(1),
         "nand": lambda: 2 - min(inputs),
         "xor": parity,
-        "iff": lambda: 2 - parity(),
+        "iff": lambda: parity() if len(inputs) % 2 else 2 - parity(),
         "imply": lambda: max(2 - inputs[0], inputs[1]),
         "false": lambda: PASSIVE,
     }.get(gate.op, lambda: kth(len(inputs)))()

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -100,7 +101,7 @@ def random_model(rng, negation=None, loops=None, primes=7, gates=7):
     unused = []
     for name in names:
         op = rng.choice(_NEGATING if negation and rng.random() < 0.35 else [Op.AND, Op.OR] * 3 + [Op.ATLEAST])
-        count = {Op.NOT: 1, Op.IFF: 2, Op.IMPLY: 2}.get(op, rng.randint(2, 4))
+        count = {Op.NOT: 1, Op.IMPLY: 2}.get(op, rng.randint(2, 4))
         wanted = [x for x in unused if name == names[-1] or rng.random() < 0.4]
         pool = below + names * 2 if loops else below
         inputs = tuple(dict.fromkeys([*wanted, *rng.sample(pool, len(pool))]))[:count]
@@ -129,3 +130,27 @@ def scram(path, *options):
     )
     assert report.returncode == 0, report.stderr.decode()
     return ElementTree.fromstring(report.stdout)
+
+
+NOISE = [
+    *"\"'()[]{}<>/=;,.+*-#&\\\n\t ²٣",
+    "",
+    "0",
+    "-1",
+    "1e999",
+    "9" * 5000,
+    "nan",
+    "not",
+    "true",
+    "TOP",
+    "fdep",
+    "\ud800",
+]
+
+
+def damaged(rng, sample):
+    pieces = re.findall(r"\w+|\W" if rng.random() < 0.5 else r'"[^"]*"|<[^>]*>|\w+|\W', sample)
+    for _ in range(rng.randint(1, 3)):
+        place = rng.randrange(len(pieces))
+        pieces[place : place + rng.randint(0, 2)] = [rng.choice(rng.choice([NOISE, pieces]))]
+    return "".join(pieces)

@@ -30,8 +30,8 @@ def test_a_layer_imports_only_those_before_it(layer):
     allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - ALSO_BARRED.get(layer, set())
     for path in (PACKAGE / layer).rglob("*.py"):
         for module in (name for name in imports(path) if name.split(".")[0] == "florian"):
-            if (path.name, module) == ("result.py", "florian.present.writers.objects"):
-                continue  # A result prints itself.
+            if path.name in ("result.py", "system.py") and module == "florian.present.writers.objects":
+                continue  # A result and a model show themselves.
             assert layer == "cli" or f"{module}.".split(".")[1] in allowed, f"{path.name} imports {module}"
             assert layer != "engines" or module not in NAMED, f"{path.name} sees names through {module}"
 

@@ -103,7 +103,7 @@ def test_plans_and_likeliest_points_of_a_plant_model():
         ("Aircraft(FT4).dft", 66, "1.64541e-06"),
         ("T0 Chopper(FT2).dft", 16, "0.0115067"),
         ("baobab.gal", 46188, None),
-        ("galileo_example.dft", 2, "0.59375"),
+        ("galileo_example.dft", 2, "0.3203125"),
         ("vot2o5.dft", 10, None),
         ("and_param.dft", 1, None),
         ("sr2ml_FT1.xml", 3, None),

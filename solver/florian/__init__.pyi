@@ -36,8 +36,9 @@ from .circuit.loops import Loop as Loop
 from .engines.optimise.task import Status as Status
 from .formats.load import from_links as from_links, from_rows as from_rows, load as load, parse as parse
 from .formats.tables.measures import read_measures as read_measures
-from .formats.tables.params import read_params as read_params, write_params as write_params
+from .formats.tables.params import read_params as read_params
 from .formats.tables.states import read_cases as read_cases, read_state as read_state
+from .formats.tables.template import write_params as write_params
 from .model.errors import (
     FlorianError as FlorianError,
     InputError as InputError,
@@ -51,6 +52,7 @@ from .model.network import Link as Link
 from .model.prices import Measure as Measure, Prices as Prices
 from .model.state import State as State, Value as Value
 from .model.system import Model as Model
+from .model.units import Units as Units
 from .model.version import __version__ as __version__
 from .present.writers.export import save as save
 from .present.writers.report import report as report

@@ -1,5 +1,4 @@
 import math
-import re
 import tempfile
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import florian
 from florian import InputError
 from florian.formats import text
 from florian.model import draft
-from support import INSTANCES, found, generators, sets, write
+from support import INSTANCES, damaged, found, generators, sets, write
 
 WEAK = sets("Aő B,C B,D C,D")
 SAMPLES = {
@@ -50,28 +49,6 @@ def test_every_format_in_every_encoding_and_line_end(tmp_path, name, encoding):
 FORMATS = {"txt": None, "dft": "galileo", "ftp": "ftap", "FTL": "ftl", "csv": "table", "toml": "toml", "xml": "openpsa"}
 FUZZED = [(FORMATS[name.split(".")[1]], content) for name, content in SAMPLES.items()]
 FUZZED += [("toml", (INSTANCES / f"{name}.toml").read_text()) for name in ("fire", "load-2-network")]
-NOISE = [
-    *"\"'()[]{}<>/=;,.+*-#&\\\n\t ²٣",
-    "",
-    "0",
-    "-1",
-    "1e999",
-    "9" * 5000,
-    "nan",
-    "not",
-    "true",
-    "TOP",
-    "fdep",
-    "\ud800",
-]
-
-
-def damaged(rng, sample):
-    pieces = re.findall(r"\w+|\W" if rng.random() < 0.5 else r'"[^"]*"|<[^>]*>|\w+|\W', sample)
-    for _ in range(rng.randint(1, 3)):
-        place = rng.randrange(len(pieces))
-        pieces[place : place + rng.randint(0, 2)] = [rng.choice(rng.choice([NOISE, pieces]))]
-    return "".join(pieces)
 
 
 @pytest.mark.parametrize(("format", "sample"), FUZZED, ids=range(len(FUZZED)))
@@ -97,7 +74,7 @@ REFUSED = [
     ("a.txt", "T = atleast(2, A, A, B)", 1, "'A' is an input twice"),
     ("a.txt", "T = (A + B\nG = C", 1, "bracket is not closed"),
     ("a.txt", "T = A +", 1, "ends too early"),
-    ("a.txt", "T = pump fails + B", 1, "in quotes"),
+    ("a.txt", "T = A B + C", 1, "in quotes"),
     ("a.txt", "T = atlest(2, A, B)", 1, "did you mean 'atleast'"),
     ("a.txt", "T = A - B", 1, "expected an operator"),
     ("a.txt", "T = " + "(" * 2001 + "A" + ")" * 2001, 1, "over 2,000 deep"),
@@ -127,7 +104,7 @@ REFUSED = [
     ("a.csv", "name,cost\nA,1", 1, "--params"),
     ("a.xlsx", b"PK\x03\x04 cut short", 0, "not a readable .xlsx"),
     ("a.toml", '[gates]\nT = "A"', 1, "florian = 1"),
-    ("a.toml", "florian = 2", 1, "reads version 1"),
+    ("a.toml", "florian = 3", 1, "reads versions 1 to 2"),
     ("a.toml", 'florian = 1\nequations = """\nT = A\nG = (\n"""', 4, "not closed"),
     ("a.toml", 'florian = 1\n[gates]\nT = "pump"\n[primes]\npmup = { cost = 1 }', 5, "did you mean 'pump'"),
     ("a.toml", 'florian = 1\n[gates]\nT = "A"\n[primes]\nA = { cots = 1 }', 5, "did you mean 'cost'"),

@@ -32,7 +32,7 @@ def lower(builder: Builder, gate: Gate, inputs: list[int]) -> int:
         case Op.XOR:
             return _parity(builder, inputs)
         case Op.IFF:
-            return -_parity(builder, inputs)
+            return _parity(builder, [inputs[0], *(-other for other in inputs[1:])])
         case Op.IMPLY:
             return builder.any([-inputs[0], inputs[1]])
     return TRUE if op is Op.TRUE else FALSE

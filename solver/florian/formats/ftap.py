@@ -1,6 +1,7 @@
 """FTAP files as CAFTA writes them: gates, then ENDTREE, the tops to PROCESS, and the values to IMPORT."""
 
 import re
+from itertools import pairwise
 
 from florian.formats.numbers import fraction, real, whole
 from florian.model.draft import Draft
@@ -8,6 +9,11 @@ from florian.model.errors import InputError, Where, listing
 from florian.model.events import Gate, House, Op, Prime
 
 _RUN_OPTIONS = {"LIMIT", "MAXSIZE", "PRIME", "ALLGATE", "MODSIZE", "NOPRINT", "PUNCH", "STATUS", "GATEWISE", "MSPRINT"}
+_NOT_APPLIED = {
+    "LIMIT": "probability cut-off",
+    "MAXSIZE": "limit on the order",
+    "PRIME": "request for prime implicants",
+}
 _NO_VALUE = -1
 _SECTIONS = {"PROCESS", "IMPORT", "TRUE", "FALSE"}
 
@@ -39,6 +45,31 @@ def _read_gates(lines: list[tuple[str, Where]], draft: Draft) -> None:
         draft.add(Gate(name, op, signed, whole(kind, "k", where) if op is Op.ATLEAST else 0, where=where))
 
 
+def _starts_a_tree(words: list[str]) -> bool:
+    return (
+        len(words) > 2
+        and _is_gate_line(words)
+        and words[0].upper() not in _SECTIONS | _RUN_OPTIONS
+        and not re.fullmatch(r"[\d.Ee+-]+", words[0])
+    )
+
+
+def _read_instructions(
+    lines: list[tuple[str, Where]], listed: dict[str, list[tuple[list[str], Where]]], draft: Draft
+) -> None:
+    section = ""
+    for line, here in lines:
+        words = line.split()
+        if words[0].upper() in _SECTIONS | _RUN_OPTIONS:
+            section = words.pop(0).upper()
+        elif section not in ("PROCESS", "IMPORT") and not (section in _SECTIONS and line[0].isspace()):
+            raise InputError(f"the instruction '{words[0]}' is not supported", here)
+        if section in _NOT_APPLIED:
+            draft.notice(f"the file's {_NOT_APPLIED[section]} ({section}) is not applied", here)
+        if section in _SECTIONS and words:
+            listed[section].append((words, here))
+
+
 def read_ftap(text: str, draft: Draft, where: Where) -> None:
     numbered = ((line, where.at(number)) for number, line in enumerate(text.split("\n"), 1))
     spelling: dict[str, str] = {}
@@ -49,22 +80,18 @@ def read_ftap(text: str, draft: Draft, where: Where) -> None:
 
     filled = ((line, here) for line, here in numbered if line.strip() and not line.lstrip().startswith("*"))
     lines = [(re.sub(r"[^\s-]\S*", as_first_written, line), here) for line, here in filled]
-    end = next((place for place, (line, _) in enumerate(lines) if line.strip().upper() == "ENDTREE"), None)
-    if end is None:
+    ends = [place for place, (line, _) in enumerate(lines) if line.strip().upper() == "ENDTREE"]
+    if not ends:
         raise InputError("there is no ENDTREE line; is the file cut short?", lines[-1][1] if lines else where)
-    _read_gates(lines[:end], draft)
+    _read_gates(lines[: ends[0]], draft)
     listed: dict[str, list[tuple[list[str], Where]]] = {section: [] for section in _SECTIONS}
-    section = ""
-    for line, here in lines[end + 1 :]:
-        words = line.split()
-        if words[0].upper() in _SECTIONS | _RUN_OPTIONS:
-            section = words.pop(0).upper()
-        elif section not in ("PROCESS", "IMPORT") and not (section in _SECTIONS and line[0].isspace()):
-            raise InputError(f"the instruction '{words[0]}' is not supported", here)
-        if section == "LIMIT":
-            draft.notice("the file's probability cut-off (LIMIT) is not applied", here)
-        if section in _SECTIONS and words:
-            listed[section].append((words, here))
+    for start, end in pairwise([*ends, len(lines)]):
+        block = lines[start + 1 : end]
+        gates = next((n for n, (line, _) in enumerate(block) if _starts_a_tree(line.split())), len(block))
+        _read_instructions(block[:gates], listed, draft)
+        if gates < len(block) and end == len(lines):
+            raise InputError("these gates have no ENDTREE line after them; is the file cut short?", block[gates][1])
+        _read_gates(block[gates:], draft)
     for section in ("TRUE", "FALSE"):
         for words, here in listed[section]:
             for name in words:
@@ -87,6 +114,10 @@ def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Wher
             unknown = value == _NO_VALUE or (initiator and value > 1)
             probability = None if unknown else fraction(value, name, here)
             draft.add(Prime(name, controllable=not initiator, probability=probability, where=here, initiator=initiator))
+    if on_gates := [words[1] for words, _ in lines if words[1] in draft.gates]:
+        draft.notice(
+            f"a gate's probability comes from its inputs, so the values of {listing(on_gates, 4)} are not used", where
+        )
     for gate in list(draft.gates.values()):
         for name in gate.inputs:
             if name.startswith("%") and gate.where.file == where.file and not draft.defines(name):

@@ -16,7 +16,7 @@ _DYNAMIC = re.compile(
     r"pand|por|seq|[wch]sp|spare|pdep|mutex|.*insp\d*|rdep|smu|\w+[-_](incl|excl|in|ex)|p(and|or)[<≤]"
 )
 _VOTE = re.compile(r"vot(\d+)|(\d+)of(\d+)")
-_ATTRIBUTES = ("prob", "lambda", "repair", "dorm", "cov", "res", "repl")
+_ATTRIBUTES = ("prob", "lambda", "repair", "dorm", "cov", "res", "repl", "phases")
 
 
 class _Word(NamedTuple):
@@ -58,9 +58,24 @@ def _probability(name: str, words: list[str], parameters: set[str], draft: Draft
     for key, meaning in (("cov", "imperfect coverage"), ("repl", "replication")):
         if values.get(key, 1) != 1:
             raise InputError(f"{meaning} ({key}={values[key]:g}) of '{name}' is not supported", where)
-    on_demand = fraction(values.get("prob", 0.0), name, where)
+    if values.get("res"):
+        draft.notice("a failure has no effect with the probability res, as in DFTCalc; Storm ignores it", where.at(0))
+    return _law(name, values, where)
+
+
+def _law(name: str, values: dict[str, float], where: Where) -> Expression | None:
+    """A failure has no effect with the probability `res`, as in DFTCalc."""
+    if values.get("res", 0) > 1:
+        raise InputError(f"the res of '{name}' is {values['res']:g}, outside 0 to 1", where)
+    effective, phases = 1 - values.get("res", 0.0), values.get("phases", 1.0)
+    on_demand = fraction(values.get("prob", 0.0), name, where) * effective
+    if phases != 1:
+        if values.keys() & {"prob", "repair"} or effective < 1 or "lambda" not in values or phases not in range(2, 101):
+            raise InputError(f"the phases of '{name}' must be 1 to 100, with lambda and no prob, res or repair", where)
+        return Formula("erlang", (values["lambda"], phases, MISSION_TIME), where=where)
     if "lambda" not in values and not values.get("repair"):
-        return values.get("prob")
+        return on_demand if "prob" in values else None
+    values["lambda"] = values.get("lambda", 0.0) * effective
     if on_demand or values.get("repair"):
         rates = (values.get("lambda", 0.0), values.get("repair", 0.0))
         return Formula("GLM", (on_demand, *rates, MISSION_TIME), where=where)
@@ -137,12 +152,26 @@ def galileo_attributes(probability: Expression | None) -> str | None:
     """A probability as Galileo's attributes; None if it has no such form."""
     if not isinstance(probability, Formula):
         return "" if probability is None else f" prob={probability!r}"
-    keys = {"exponential": ("lambda",), "GLM": ("prob", "lambda", "repair")}.get(probability.operator)
+    keys = {"exponential": ("lambda",), "erlang": ("lambda", "phases"), "GLM": ("prob", "lambda", "repair")}.get(
+        probability.operator
+    )
     *values, time = probability.arguments or (0.0,)
     if keys and isinstance(time, Formula) and time.operator == MISSION_TIME.operator:
-        pairs = [f" {key}={value!r}" for key, value in zip(keys, values, strict=True) if isinstance(value, float)]
-        return "".join(pairs) if len(pairs) == len(keys) else None
+        pairs = {key: value for key, value in zip(keys, values, strict=True) if isinstance(value, float)}
+        if len(pairs) == len(keys):
+            kept = (f" {key}={value!r}".removesuffix(".0") for key, value in pairs.items() if value or key == "lambda")
+            return "".join(kept) + " dorm=1"
     return None
+
+
+def beyond_storm(model: Model) -> list[str]:
+    """The events whose lines Storm's parser refuses: it needs one law, with no repair, and names without spaces."""
+    refused = []
+    for name in model.under([model.top]):
+        law = galileo_attributes(model.primes[name].probability) if name in model.primes else "gate"
+        if not law or "repair=" in law or ("prob=" in law and "lambda=" in law) or re.search(r"[\s;=]", name):
+            refused.append(name)
+    return refused
 
 
 def galileo_text(model: Model) -> str:

@@ -2,21 +2,22 @@
 
 import gc
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from florian.formats import outline
-from florian.formats.equations import read_equations
-from florian.formats.saphire import mard
+from florian.formats.detect import BY_ENDING, detect, no_form, refuse_foreign_binary
 from florian.formats.size import refuse_too_many_names
-from florian.formats.tables import gate_table, links
+from florian.formats.tables import gate_table
+from florian.formats.tables.book import read_book
+from florian.formats.tables.links import LAYOUT as LINK_LAYOUT, read_links
 from florian.formats.tables.measures import read_measures
 from florian.formats.tables.params import read_params
-from florian.formats.tables.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
-from florian.formats.tables.table import apply_layout, find_table
+from florian.formats.tables.sheets import Sheet, is_workbook, text_sheets
+from florian.formats.tables.sources import TableSource, is_frame, read_sheets
+from florian.formats.tables.table import open_table
 from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
@@ -24,62 +25,32 @@ from florian.model.network import Link, add_network
 from florian.model.system import Model
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from florian.formats.instance.reader import Instance
     from florian.formats.openpsa.reader import OpenPsaReader
 
 _TEXT = Where("text")
-_BY_ENDING = {
-    **dict.fromkeys((".xml", ".mef", ".opsa"), "openpsa"),
-    **dict.fromkeys((".dft", ".gal"), "galileo"),
-    **dict.fromkeys((".csv", ".tsv"), "table"),
-    ".toml": "toml",
-    ".ftp": "ftap",
-    ".ftl": "ftl",
-    ".bei": "bei",
-    ".eq": "equations",
-}
-_SIGNS = (
-    ("openpsa", r"\A\s*<"),
-    ("toml", r"(?m)^florian\s*=\s*\d"),
-    ("galileo", r"(?mi)^[ \t]*toplevel\s+[^=\s][^=\n]*;"),
-    ("ftap", r"(?mi)^[ \t]*ENDTREE[ \t]*$"),
-    ("bei", r"(?mi)^\*[ \t]*Name[ \t]*,[ \t]*FdT"),
-)
-FORMATS = ("equations", "outline", "galileo", "ftap", "ftl", "openpsa", "toml", "table", "bei")
-
-
-def _detect(text: str, where: Where) -> str:
-    for name, sign in _SIGNS:
-        if re.search(sign, text):
-            return name
-    filled = re.search(r"(?m)^[ \t]*([^\s#*].*)", text)
-    first = filled[1].strip() if filled else ""
-    if mard.TREE_HEADER.fullmatch(first):
-        return "ftl"
-    if (line := outline.LINE.fullmatch(first)) and (line["kind"] or line["number"]):
-        return "outline"
-    try:
-        tabular = "=" not in first and find_table(text_sheets(text[:100_000], where), where, _is_header)
-    except InputError:  # Its quotes are not those of a table.
-        tabular = False
-    return "table" if tabular else "equations"
+FORMATS = ("equations", "outline", "indented", "galileo", "ftap", "ftl", "openpsa", "toml", "table", "bei")
 
 
 def _text_reader(kind: str) -> Callable[[str, Draft, Where], None] | None:
-    """The reader of a format that needs only its own text. Rare ones are imported when they are needed."""
-    if kind == "galileo":
-        from florian.formats.galileo import read_galileo
-
-        return read_galileo
-    if kind == "ftap":
-        from florian.formats.ftap import read_ftap
-
-        return read_ftap
-    return {"equations": read_equations, "outline": outline.read_outline, "ftl": mard.read_logic}.get(kind)
-
-
-def _is_header(cells: list[str]) -> bool:
-    return gate_table.LAYOUT.fits(cells) or links.LAYOUT.fits(cells)
+    """The reader of a format that needs only its own text. Each is imported when it is needed."""
+    if kind == "equations":
+        from florian.formats.typed.equations import read_equations as reader
+    elif kind == "outline":
+        from florian.formats.typed.outline import read_outline as reader
+    elif kind == "indented":
+        from florian.formats.typed.indented import read_indented as reader
+    elif kind == "galileo":
+        from florian.formats.galileo import read_galileo as reader
+    elif kind == "ftap":
+        from florian.formats.ftap import read_ftap as reader
+    elif kind == "ftl":
+        from florian.formats.saphire.mard import read_logic as reader
+    else:
+        return None
+    return reader
 
 
 @contextmanager
@@ -95,7 +66,10 @@ def _without_collection() -> Iterator[None]:
 
 
 class _Loader:
-    def __init__(self, encoding: str | None = None) -> None:
+    def __init__(self, encoding: str | None = None, histograms: str = "standard") -> None:
+        if histograms not in ("standard", "scram"):
+            raise InputError(f"histograms are read as 'standard' or 'scram', not as '{histograms}'")
+        self._histograms = histograms
         self.draft = Draft(_TEXT)
         self._reading = Reading(encoding, self.draft.notices)
         self._xml: OpenPsaReader | None = None
@@ -111,28 +85,28 @@ class _Loader:
             raise InputError("the file is given twice, or points to itself", where)
         self._seen.add(os.path.realpath(path))
         self.draft.files.append(where.file)
-        ending = PurePath(path).suffix.lower()
-        if ending == ".ftc":
-            raise InputError("this holds SAPHIRE's cut sets, not a model; give the .FTL and .BEI files", where)
+        refuse_foreign_binary(data, where)
         if is_workbook(data, where):
-            self._add_table(workbook_sheets(data, where), where)
+            from florian.formats.tables.workbooks import workbook_sheets
+
+            self.add_sheets(workbook_sheets(data, where), where)
         else:
-            self.add_text(decode(data, where, self._reading), _BY_ENDING.get(ending), where)
+            self.add_text(decode(data, where, self._reading), BY_ENDING.get(PurePath(path).suffix.lower()), where)
 
     def add_text(self, text: str, kind: str | None, where: Where) -> None:
         if not text or text.isspace():
             raise InputError("the file is empty", where.at(1))
         refuse_too_many_names(text, where)
-        kind = kind or _detect(text, where)
+        kind = kind or detect(text, where)
         if read := _text_reader(kind):
             read(text, self.draft, where)
         elif kind == "openpsa":
             from florian.formats.openpsa.reader import OpenPsaReader
 
-            self._xml = self._xml or OpenPsaReader(self.draft)
+            self._xml = self._xml or OpenPsaReader(self.draft, self._histograms)
             self._xml.declare(text, where)
         elif kind == "table":
-            self._add_table(text_sheets(text, where), where)
+            self._add_table(text, where)
         elif kind == "bei":
             self._event_data.append((text, where))
         elif kind == "toml":
@@ -146,16 +120,19 @@ class _Loader:
         else:
             raise InputError(f"'{kind}' is not a format; use one of {listing(FORMATS, 10)}")
 
-    def _add_table(self, sheets: list[Sheet], where: Where) -> None:
-        table = find_table(sheets, where, _is_header)
-        if table is None:
-            cause = "a model's table needs the columns gate, type and inputs, or from and to; give prices with --params"
-            raise InputError(f"no header row found: {cause}", where.at(1))
-        if gate_table.LAYOUT.fits(table.header):
-            gate_table.read_gate_table(apply_layout(table, gate_table.LAYOUT), self.draft)
-        else:
-            self._links += links.read_links(apply_layout(table, links.LAYOUT))
-            self.draft.notices += table.notices
+    def add_sheets(self, sheets: list[Sheet], where: Where) -> None:
+        links = read_book(lambda: sheets, self.draft, where)
+        if links is None:
+            raise no_form(
+                "\n".join(",".join(cells) for sheet in sheets for _, cells in islice(sheet.rows, 20)) + ",,", where
+            )
+        self._links += links
+
+    def _add_table(self, text: str, where: Where) -> None:
+        links = read_book(lambda: text_sheets(text, where), self.draft, where)
+        if links is None:
+            raise no_form(text, where)
+        self._links += links
 
     def finish(self, sources: Iterable[str] = (), target: str = "", failing: Iterable[str] | bool = ()) -> Model:
         where = Where(self.draft.files[0] if self.draft.files else "")
@@ -167,7 +144,9 @@ class _Loader:
             self._xml.finish()
             self._xml = None  # The XML tree is larger than the model.
         for text, place in self._event_data:
-            mard.read_events(text, self.draft, place)
+            from florian.formats.saphire.mard import read_events
+
+            read_events(text, self.draft, place)
         if not self._event_data and any(file.lower().endswith(".ftl") for file in self.draft.files):
             self.draft.notice("without its .BEI file, house events are primes and no prime has a probability", where)
         for instance in self._instances:
@@ -181,12 +160,13 @@ class _Loader:
 def load(
     *paths: PathLike,
     top: str | Sequence[str] | None = None,
-    params: PathLike | None = None,
-    measures: PathLike | None = None,
+    params: "TableSource | None" = None,
+    measures: "TableSource | None" = None,
     encoding: str | None = None,
     sources: Iterable[str] = (),
     target: str = "",
     failing: Iterable[str] | bool = (),
+    histograms: str = "standard",
 ) -> Model:
     """Read one model from one or more files. Raises `InputError` with the file, the line and the cause.
 
@@ -198,13 +178,14 @@ def load(
         sources: For a table of links, the nodes that supply.
         target: For a table of links, the node that must be supplied.
         failing: For a table of links, the nodes that may fail, or True for all.
+        histograms: Read those of Open-PSA as the `standard` does, or as `scram` does.
 
     Example:
         >>> len(florian.load("instances/dike.toml").primes)
         20
     """
     with _without_collection():
-        loader = _Loader(encoding)
+        loader = _Loader(encoding, histograms)
         for path in paths:
             loader.add_file(path)
         model = loader.finish(sources, target, failing)
@@ -219,7 +200,8 @@ def parse(text: str, format: str | None = None) -> Model:
     """Read a model from text.
 
     Args:
-        format: `equations`, `outline`, `openpsa`, `toml`, `table`, `galileo`, `ftap` or `ftl`. By default the text
+        format: `equations`, `outline`, `indented`, `openpsa`, `toml`, `table`, `galileo`, `ftap` or `ftl`. By default
+            the text
             tells.
 
     Example:
@@ -232,19 +214,24 @@ def parse(text: str, format: str | None = None) -> Model:
         return loader.finish()
 
 
-def from_rows(rows: Iterable[Sequence[object]]) -> Model:
-    """Make a model from rows of a gate, its type and its inputs.
+def from_rows(rows: "Iterable[Sequence[object]] | DataFrame") -> Model:
+    """Make a model from rows of a gate, its type and its inputs, or from a DataFrame in any form of a table.
 
     Example:
         >>> florian.from_rows([("TOP", "2of3", ["A", "B", "C"])]).top
         'TOP'
     """
-    draft = Draft()
-    gate_table.read_python_rows(rows, draft)
-    return draft.finish()
+    loader = _Loader()
+    if is_frame(rows):
+        loader.add_sheets(*read_sheets(rows, Reading()))
+    else:
+        gate_table.read_gate_table(gate_table.python_rows_table(cast("Iterable[Sequence[object]]", rows)), loader.draft)
+    return loader.finish()
 
 
-def from_links(links: Iterable[Link], sources: Iterable[str], target: str, failing: Iterable[str] | bool = ()) -> Model:
+def from_links(
+    links: "Iterable[Link] | DataFrame", sources: Iterable[str], target: str, failing: Iterable[str] | bool = ()
+) -> Model:
     """Make the model of a supply network, whose top is that the target is unsupplied.
 
     Args:
@@ -257,5 +244,9 @@ def from_links(links: Iterable[Link], sources: Iterable[str], target: str, faili
         'ward unsupplied'
     """
     draft = Draft()
-    add_network(draft, [Link(*link) for link in links], sources, target, failing)
+    if is_frame(links):
+        table = open_table(*read_sheets(links, Reading()), LINK_LAYOUT)
+        links = read_links(table)
+        draft.notices += table.notices
+    add_network(draft, [Link(*link) for link in cast("Iterable[Link]", links)], sources, target, failing)
     return draft.finish()

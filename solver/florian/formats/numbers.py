@@ -15,6 +15,10 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
+_WITH_UNIT = re.compile(
+    r"([^\d+−.,-]{0,12}?) ?([+−-]?[.,]?\d(?:[\d.,]|[ \u202f\u2009'’](?=\d))*(?:[eE][+−-]?\d+)?)(?:,?-)? ?(.*)",
+    re.DOTALL,
+)
 
 
 def _readings(text: str) -> dict[str, Decimal]:
@@ -27,33 +31,40 @@ def _readings(text: str) -> dict[str, Decimal]:
     }
 
 
+def split_unit(text: str) -> tuple[str, str]:
+    """A cell's number, and whatever stands before and after it."""
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[2], f"{match[1]} {match[3]}".strip()) if match else (text, "")
+
+
 class NumberReader:
     """Reads the numbers of one table. Its other numbers settle whether 1,234 is a fraction or a thousand."""
 
     def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
         certain: set[str] = set()
         for cell in cells:
-            if not cell.isdigit() and len(readings := _readings(cell.rstrip("% "))) == 1:
+            if not cell.isdigit() and len(readings := _readings(split_unit(cell)[0])) == 1:
                 certain.update(readings)
-        self._mark = usual_mark if not certain else certain.pop() if len(certain) == 1 else None
+        self._shown_mark = next(iter(certain)) if len(certain) == 1 else None
+        self._mark = self._shown_mark if certain else usual_mark
 
-    def __call__(self, text: str, what: str, where: Where) -> Decimal:
+    def __call__(self, text: str, what: str, where: Where, currency: str = "") -> Decimal:
+        """A sum in a whole `currency` has no thousandths, which settles more."""
         if text.isascii() and text.isdigit():
             return Decimal(text)
         readings = _readings(text)
         if not readings:
-            raise InputError(f"{what} '{text}' is not a number; write it without a unit, as 1234.5", where)
+            raise InputError(f"{what} '{text}' is not a number", where)
         if len(set(readings.values())) == 1:
             return readings.popitem()[1]
+        small, large = sorted(readings.values(), key=abs)
+        if currency and "," in text and (currency in "$£" or self._shown_mark != ","):
+            return large
+        if currency and "." in text and self._shown_mark == ",":
+            return large
         if self._mark and self._mark in text:
             return readings[self._mark]
-        small, large = sorted(readings.values(), key=abs)
         raise InputError(f"{what} '{text}' is ambiguous; write {large} or {small}0", where)
-
-    def probability(self, text: str, where: Where) -> float:
-        if text.endswith("%"):
-            return as_float(self(text[:-1].strip(), "probability", where) / 100)
-        return as_float(self(text, "probability", where))
 
 
 def real(text: str, what: str, where: Where) -> float:

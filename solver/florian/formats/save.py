@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from florian.formats.equations import equations_text
-from florian.formats.galileo import galileo_attributes, galileo_text
+from florian.formats.galileo import beyond_storm, galileo_attributes, galileo_text
 from florian.formats.instance.writer import instance_text
 from florian.formats.openpsa.writer import openpsa_text
 from florian.formats.tables.gate_table import gate_rows
-from florian.formats.tables.sheets import write_rows
+from florian.formats.tables.sources import write_rows
 from florian.formats.text import PathLike
+from florian.formats.typed.equations import equations_text
 from florian.formats.writing import write_text
+from florian.model.errors import listing
 from florian.model.events import Gate
-from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Formula
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Formula, constant_rate, operators
 from florian.model.system import Model
 from florian.model.walks import components, is_cyclic
 
@@ -27,7 +28,7 @@ _LOGIC = {"labels", "initial conditions"}
 _DATA = {"prices", "uncontrollable primes", "probabilities", "kinds of primes", "unused primes"}
 _HOLDS = {
     "openpsa": _LOGIC | _DATA | {"probability formulas", "failure rates", "event trees"},
-    "table": _LOGIC | _DATA,
+    "table": _LOGIC | _DATA | {"failure rates"},
     "equations": _LOGIC,
     "galileo": {"probabilities", "failure rates"},
     "cnf": {"initial conditions"},
@@ -70,7 +71,12 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         yield "the top is a gate over sequences, which SCRAM refuses"
     if kind == "galileo" and len(model.under([model.top])) < len(used | model.gates.keys()):
         yield f"only the events under '{model.top}' are written"
-    if kind == "table" and formulas:
+    if kind == "galileo" and (refused := beyond_storm(model)):
+        cause = "Storm will refuse a name with spaces, and a prime with no law, with two, or with a repair"
+        yield f"{cause}: {listing(refused)}"
+    if kind == "openpsa" and "histogram-of-values" in operators(model.expressions):
+        yield "SCRAM reads histograms in another way than the specification and Florian"
+    if kind == "table" and any(constant_rate(formula) is None for formula in formulas):
         yield f"each probability formula is written as its value at {DEFAULT_MISSION_TIME:g} hours"
 
 
@@ -100,7 +106,11 @@ def save_model(model: Model, path: PathLike, kind: str) -> list[str]:
     model = adapted_to(model, kind)
     notices = list(losses(model, kind))
     if kind == "table":
-        computed = [name for name, prime in model.primes.items() if isinstance(prime.probability, Formula)]
+        computed = [
+            name
+            for name, prime in model.primes.items()
+            if isinstance(prime.probability, Formula) and constant_rate(prime.probability) is None
+        ]
         model = model.with_probabilities(dict(zip(computed, model.probabilities(computed), strict=True)))
         model = model.with_primes(prime._replace(initiator=False) for prime in model.primes.values())
         write_rows(path, gate_rows(model))

@@ -58,7 +58,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 def decode(data: bytes, where: Where, reading: Reading, known: Collection[str] = ()) -> str:
     """Text with plain line ends and composed accents. The `known` names help to tell legacy code pages apart."""
-    encoding = _marked(data) or reading.encoding or _declared(data)
+    encoding = _marked(data) or reading.encoding or _declared(data, where, reading)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -97,8 +97,11 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _declared(data: bytes) -> str | None:
-    """An XML file's own word, unless the bytes show that it was saved again as something else."""
+def _declared(data: bytes, where: Where, reading: Reading) -> str | None:
+    """An XML file's own word, unless the bytes show that it was saved again as UTF-8.
+
+    They show it for a code page of single bytes. Chinese or Japanese text may be valid UTF-8 by chance.
+    """
     declaration = _DECLARED.match(data)
     encoding = declaration[1].decode().lower() if declaration else "utf"
     if encoding.startswith(("utf", "us-ascii")):
@@ -107,7 +110,16 @@ def _declared(data: bytes) -> str | None:
         data.decode("utf-8")
     except UnicodeError:
         return encoding
-    return None
+    if data.isascii() and not encoding.startswith("iso-2022"):
+        return None
+    kept = re.match(r"gb|big5|euc|shift|sjis|ks|iso-2022|(cp|ms|windows-)9(3[26]|49|50)", encoding) is not None
+    try:
+        data.decode(encoding)
+    except (UnicodeError, LookupError):
+        kept = False
+    chosen = f"{encoding}, as it declares" if kept else f"UTF-8, though it declares {encoding}"
+    reading.notices.append(f"{where}: read as {chosen}; if letters look wrong, give --encoding")
+    return encoding if kept else None
 
 
 def _legacy(data: bytes, known: Collection[str], where: Where) -> str:

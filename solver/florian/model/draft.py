@@ -1,6 +1,6 @@
 """A model under construction. Readers add to a draft; finishing it checks the whole."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
@@ -9,6 +9,7 @@ from florian.model.events import MONOTONE, Gate, House, Initial, Op, Prime, chec
 from florian.model.limits import MAX_EVENTS
 from florian.model.stochastic.expressions import Expression, Formula, check_parameters
 from florian.model.system import Model
+from florian.model.units import Units
 
 
 class Draft:
@@ -29,6 +30,9 @@ class Draft:
         self.top: tuple[str, Where] | None = None
         self.files: list[str] = []
         self.notices: list[str] = []
+        self.units = Units()
+        self.later: list[Callable[[Model], Model]] = []
+        """What needs the finished model, such as a table of prices."""
         self._brackets: dict[str, int] = {}
 
     def defines(self, name: str) -> bool:
@@ -68,6 +72,12 @@ class Draft:
             raise InputError(f"the top is already '{self.top[0]}', at {self.top[1]}", where)
         self.top = (name, where)
 
+    def set_units(self, units: Units, where: Where) -> None:
+        for old, new in zip(self.units, units, strict=True):
+            if old and new and old != new:
+                raise InputError(f"another file counts in {old}, and this one in {new}", where)
+        self.units = Units(self.units.cost or units.cost, self.units.time or units.time)
+
     def set_initial(self, name: str, initial: Initial, where: Where) -> None:
         if self.conditions.setdefault(name, (initial, where))[0] is not initial:
             raise InputError(f"'{name}' is declared both running and standby", where)
@@ -89,6 +99,7 @@ class Draft:
             negation = derived or any(gate.op not in MONOTONE for gate in self.gates.values())
             effect = "may understate the risk where it is negated" if negation else "is conservative"
             self.notice(f"priority AND is analysed as AND, which {effect}: {listing(ordered)}")
+        self._notice_lookalikes()
         model = Model(
             name=self.name or (PurePath(self.files[0]).stem if self.files else "model"),
             gates=self.gates | derived,
@@ -100,9 +111,25 @@ class Draft:
             endings=self.endings,
             sequences=tuple(sequences),
             files=tuple(self.files),
+            units=self.units,
             notices=tuple(dict.fromkeys(self.notices)),
         )
+        for step in self.later:
+            model = step(model)
         return model.with_top(self.top[0], where=self.top[1]) if self.top else model
+
+    def _notice_lookalikes(self) -> None:
+        """Two spellings of one event would hide that it is shared."""
+        names = [*self.primes, *self.houses, *(name for name, gate in self.gates.items() if not gate.inner)]
+        keys = "\0".join(names).casefold().replace(" ", "").replace("_", "").split("\0")
+        if len(set(keys)) < len(keys) == len(names):
+            first: dict[str, str] = {}
+            pairs = [
+                f"{first[key]}' and '{name}"
+                for key, name in zip(keys, names, strict=True)
+                if first.setdefault(key, name) != name
+            ]
+            self.notice(f"names that differ only in case or spacing are taken as different events: {listing(pairs, 4)}")
 
     def _check_size(self, where: Where) -> None:
         if len(self.gates) + len(self.primes) + len(self.houses) >= MAX_EVENTS:

@@ -28,7 +28,7 @@ class Op(StrEnum):
 CONJUNCTIONS = frozenset({Op.AND, Op.INHIBIT, Op.PAND})
 MONOTONE = CONJUNCTIONS | {Op.OR, Op.ATLEAST, Op.TRUE, Op.FALSE}
 _IDEMPOTENT = CONJUNCTIONS | {Op.OR, Op.NAND, Op.NOR}
-_ARITY = {Op.NOT: 1, Op.IFF: 2, Op.IMPLY: 2, Op.TRUE: 0, Op.FALSE: 0}
+_ARITY = {Op.NOT: 1, Op.IMPLY: 2, Op.TRUE: 0, Op.FALSE: 0}
 
 
 class Initial(StrEnum):
@@ -76,6 +76,8 @@ def checked(gate: Gate) -> Gate:
     if gate.op in _ARITY:
         if count != _ARITY[gate.op]:
             cause = f"{gate.symbol} takes {_ARITY[gate.op]} input(s), not {count}"
+    elif gate.op is Op.IFF and count == 1:
+        cause = "IFF takes 2 or more inputs"
     elif not count:
         cause = "it has no inputs"
     elif len(set(gate.inputs)) < count:

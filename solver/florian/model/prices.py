@@ -31,13 +31,17 @@ class Prices(NamedTuple):
 
     def updated(self, given: Mapping[str, Number], where: Where = NOWHERE) -> "Prices":
         """These prices with some replaced. Plain `cost` and `time` stand for all three actions."""
-        values = list(self)
-        for key in sorted(given, key=lambda key: key not in KINDS):
+        for key in given:
             if key not in _PLACES:
                 raise InputError(f"'{key}' is not a price{suggestion(key, _PLACES)}", where)
-            price = as_price(given[key], key, where)
-            for place in _PLACES[key]:
-                values[place] = price
+        return self.replaced({key: as_price(value, key, where) for key, value in given.items()})
+
+    def replaced(self, checked: Mapping[str, Decimal]) -> "Prices":
+        values = list(self)
+        for key, places in _PLACES.items():  # The plain keys come first, so that the others override them.
+            if key in checked:
+                for place in places:
+                    values[place] = checked[key]
         return Prices(*values)
 
     def given(self) -> dict[str, Decimal]:

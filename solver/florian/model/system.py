@@ -9,9 +9,10 @@ from florian.model.composites import Composite, find_composites, implied, parts_
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
 from florian.model.events import Gate, House, Initial, Op, Prime, parse_initial
-from florian.model.prices import NO_PRICES, Measure, Number
+from florian.model.prices import KINDS, NO_PRICES, Measure, Number
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
+from florian.model.units import Units, any_unit
 from florian.model.walks import components, is_cyclic, post_order
 
 
@@ -39,9 +40,16 @@ class Model:
     """The prices and the like that were given to common-cause members and to headings."""
     top_remark: str = ""
     """How the top was chosen, if not by the user."""
+    units: Units = Units()  # noqa: RUF009  It is immutable.
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': {len(self.gates)} gates, {len(self.primes)} primes>"
+
+    def _repr_svg_(self) -> str | None:
+        """Jupyter shows a model as its fault tree."""
+        from florian.present.writers.objects import as_picture
+
+        return as_picture(self)
 
     @property
     def where(self) -> Where:
@@ -179,6 +187,14 @@ class Model:
                 self.prime(name, measure.where)
         return replace(self, measures={**self.measures, **added})
 
+    def with_units(self, cost: str | None = None, time: str | None = None) -> "Model":
+        """Say what the prices are counted in. They are not converted."""
+        units = (
+            old if new is None else new and any_unit(new, kind).name
+            for kind, old, new in zip(KINDS, self.units, (cost, time), strict=True)
+        )
+        return replace(self, units=Units(*units))
+
     def with_notices(self, notices: Iterable[str]) -> "Model":
         return replace(self, notices=tuple(dict.fromkeys((*self.notices, *notices))))
 
@@ -217,6 +233,12 @@ class Model:
     @cached_property
     def priced(self) -> bool:
         return any(prime.prices != NO_PRICES for prime in chain(self.primes.values(), self.composite_data.values()))
+
+    @property
+    def expressions(self) -> list[Expression | None]:
+        """All that gives a probability or a frequency."""
+        frequencies = [initiator.frequency for initiator in self.initiators]
+        return [*(prime.probability for prime in self.primes.values()), *self.parameters.values(), *frequencies]
 
     def probabilities(self, names: Iterable[str], mission_time: float = DEFAULT_MISSION_TIME) -> list[float]:
         """The probabilities of these primes; an error that names those without one."""

@@ -58,9 +58,9 @@ def assert_probability(folder, body, expected):
             )
             assert theirs == pytest.approx(expected, rel=1e-5)
     for file in (path, folder / "again.xml"):
-        assert florian.probability(florian.load(file), mission_time=1000).probability == pytest.approx(
-            expected, rel=1e-5
-        )
+        assert florian.probability(
+            florian.load(file, histograms="scram"), mission_time=1000
+        ).probability == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(("expression", "expected"), EXPRESSIONS, ids=range(len(EXPRESSIONS)))
@@ -133,8 +133,8 @@ def test_branches_links_shared_primes_and_headings_of_both_kinds(tmp_path):
         ('<set-house-event name="H"/>' + end("s"), "<set-house-event> is not supported"),
         ('<branch name="nowhere"/>', "branch 'nowhere' is not defined"),
         (
-            fork("F", a=call("collect-expression", 0.7) + end("s"), b=call("collect-expression", 0.7) + end("s")),
-            "at most 1",
+            fork("F", a=call("collect-expression", 1.7) + end("s"), b=call("collect-expression", 0.7) + end("s")),
+            "outside 0 to 1",
         ),
         (fork("F", left=end("s"), right=end("s")), "collects no formula"),
     ],

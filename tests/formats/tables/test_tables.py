@@ -70,7 +70,7 @@ def test_a_cell_without_a_plain_value_is_refused(tmp_path, cell, cause):
         ("name,cost\nB,1,5", 2, "decimal comma"),
         ("name,cost\nB,-1", 2, "negative"),
         ("name,cost\nB,NaN", 2, "not a number"),
-        ("name,cost\nB,5 EUR", 2, "not a number"),
+        ("name,cost\nB,5 apples", 2, "not a number"),
         ("name,cost\nB,1\n\nB,2", 4, "also on line 2"),
         ("name,cost\nb,1", 2, "did you mean 'B'"),
         ("name,cost\nT,1", 2, "is a gate"),

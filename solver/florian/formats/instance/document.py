@@ -13,7 +13,8 @@ from florian.model.limits import MAX_EXPRESSION_NESTING
 from florian.model.stochastic.expressions import Expression, Formula, formula
 from florian.model.stochastic.rounding import as_float
 
-VERSION = 1
+VERSION = 2
+"""The newest. Each version only adds keys, so one reader serves them all."""
 _KEY = r"""[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*'"""
 _KEYS = rf"\s*((?:{_KEY})(?:\s*\.\s*(?:{_KEY}))*)\s*"
 _HEADER, _ASSIGNMENT = re.compile(rf"\s*\[{_KEYS}\]\s*(?:#.*)?"), re.compile(rf"{_KEYS}=\s*(.*)")
@@ -132,7 +133,10 @@ def parse_toml(text: str, where: Where) -> Node:
         raise InputError(f"the TOML is broken: {cause}", where.at(line)) from None
     version = root["florian"]
     if not version:
-        raise InputError(f"the line 'florian = {VERSION}', which gives the format's version, is missing", where.at(1))
-    if version.number() != VERSION:
-        raise version.error(f"is format version {version.value}; this Florian reads version {VERSION}")
+        raise InputError(
+            f"the line 'florian = 1' or 'florian = {VERSION}', which gives the format's version, is missing",
+            where.at(1),
+        )
+    if version.number() not in range(1, VERSION + 1):
+        raise version.error(f"is format version {version.value}; this Florian reads versions 1 to {VERSION}")
     return root

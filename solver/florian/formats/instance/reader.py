@@ -1,32 +1,38 @@
 """Reads an instance file in two steps: its logic into the draft, and its data onto the finished model."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from florian.formats.equations import read_equations, read_formula
 from florian.formats.instance.document import Node, parse_toml
 from florian.formats.instance.event_trees import read_event_trees
 from florian.formats.numbers import fraction
-from florian.formats.outline import read_outline
+from florian.formats.pricing import kind_of, with_amounts
+from florian.formats.quantities import Amount, typed_amount
 from florian.formats.tables import links
-from florian.formats.tables.measures import read_measures
+from florian.formats.tables.measures import read_measures, with_priced_measures
 from florian.formats.tables.params import read_params
-from florian.formats.tables.sheets import read_sheets
+from florian.formats.tables.sources import read_sheets
 from florian.formats.tables.table import open_table
 from florian.formats.text import Reading
+from florian.formats.typed.equations import read_equations, read_formula
+from florian.formats.typed.indented import read_indented
+from florian.formats.typed.outline import read_outline
 from florian.model.draft import Draft
-from florian.model.errors import InputError, Where, listing
+from florian.model.errors import NOWHERE, InputError, Where, listing
 from florian.model.events import PRIME_KINDS, House, Prime, parse_initial
 from florian.model.network import Link, add_network
-from florian.model.prices import KINDS, PRICE_KEYS, Measure, as_price
+from florian.model.prices import KINDS, PRICE_KEYS, Measure
 from florian.model.state import State
 from florian.model.stochastic.expressions import MISSION_TIME, Formula, check_parameters
 from florian.model.system import Model
+from florian.model.units import Units, any_unit
 
 _KEYS = (
     *("florian", "name", "description", "top", "model", "params", "equations", "outline", "gates", "houses", "loops"),
     *("initial", "network", "primes", "unused", "parameters", "states", "measures", "event_trees", "initiators"),
-    "sequences",
+    *("sequences", "units"),
 )
 
 
@@ -51,7 +57,12 @@ class Instance:
     def define(self, draft: Draft) -> None:
         root = self._root
         draft.name = draft.name or root["name"].text("")
-        for key, read in (("equations", read_equations), ("outline", read_outline)):
+        units = (root["units"].allow(*KINDS)[kind].text("") for kind in KINDS)
+        draft.set_units(
+            Units(*(unit and any_unit(unit, kind).name for unit, kind in zip(units, KINDS, strict=True))),
+            root["units"].where if root["units"] else NOWHERE,
+        )
+        for key, read in (("equations", read_equations), ("outline", _read_list)):
             if root[key]:
                 read(root[key].text(), draft, root[key].where)
         for name, node in root["gates"].items():
@@ -85,7 +96,7 @@ class Instance:
         found = []
         if isinstance(node["links"].value, str):
             (path,) = self._files(node["links"])
-            table = open_table(read_sheets(path, self._reading), Where(path), links.LAYOUT)
+            table = open_table(*read_sheets(path, self._reading), links.LAYOUT)
             found = links.read_links(table)
             draft.notices += table.notices
             draft.files.append(path)
@@ -97,23 +108,41 @@ class Instance:
         failing = node["failing"].value if isinstance(node["failing"].value, bool) else node["failing"].texts()
         add_network(draft, found, node["sources"].texts(), node["target"].text(), failing, node.where)
 
+    def _amounts(self, node: Node, keys: Iterable[str]) -> dict[str, Amount]:
+        """A price is a number in the file's units, or a text such as "2 h"."""
+        amounts = {}
+        for key in (key for key in keys if key in node.value):
+            kind, given = kind_of(key), node[key].value
+            amount = typed_amount(given if isinstance(given, str) else node[key].number(), kind, key, node.where)
+            usual = self._root["units"][kind].text("")
+            amounts[key] = amount._replace(unit=any_unit(usual, kind)) if usual and not amount.unit else amount
+        return amounts
+
     def apply(self, model: Model) -> Model:
         root = self._root
         for path in self._files(root["params"]):
             model = read_params(model, path, self._reading.encoding)
-        primes = [_prime(model.prime(name, node.where), node) for name, node in root["primes"].items()]
+        nodes = dict(root["primes"].items())
+        primes = [_prime(model.prime(name, node.where), node) for name, node in nodes.items()]
         check_parameters(model.parameters, [prime.probability for prime in primes])
         if primes:  # The order of the table is the order in which answers list the primes.
             listed = {prime.name: prime for prime in primes if prime.name in model.primes}
             model = replace(model, primes=listed | {n: prime for n, prime in model.primes.items() if n not in listed})
-            model = model.with_primes(prime for prime in primes if prime.name not in listed)
+            model = with_amounts(model, ((prime, self._amounts(nodes[prime.name], PRICE_KEYS)) for prime in primes))
         if isinstance(root["measures"].value, str):
             model = read_measures(model, self._files(root["measures"])[0], self._reading.encoding)
         else:
-            model = model.with_measures(_measure(name, node) for name, node in root["measures"].items())
+            model = with_priced_measures(
+                model, [(_measure(name, node), self._amounts(node, KINDS)) for name, node in root["measures"].items()]
+            )
         states = {name: _state(model, node) for name, node in root["states"].items()}
         loops = parse_initial(root["loops"].text(), root["loops"].where) if root["loops"] else model.loops
         return replace(model, states={**model.states, **states}, loops=loops)
+
+
+def _read_list(text: str, draft: Draft, where: Where) -> None:
+    numbered = re.search(r"(?m)^\s*[\d.]+\s*(\(.*\))?\s*:", text)
+    (read_outline if numbered else read_indented)(text, draft, where)
 
 
 def _prime(prime: Prime, node: Node) -> Prime:
@@ -130,16 +159,15 @@ def _prime(prime: Prime, node: Node) -> Prime:
     kind = node["kind"].text(prime.kind)
     if kind not in PRIME_KINDS:
         raise node["kind"].error(f"must be one of {listing(PRIME_KINDS)}")
-    prime = prime.priced(prime.prices.updated({k: node[k].number() for k in PRICE_KEYS if k in node.value}, where))
     controllable = node["controllable"].switch(prime.controllable)
     label = node["label"].text(prime.label)
-    return prime._replace(label=label, controllable=controllable, probability=probability, kind=kind, where=where)
+    initiator = prime.initiator and not node["controllable"]
+    return Prime(prime.name, label, prime.prices, controllable, probability, kind, where, initiator)
 
 
 def _measure(name: str, node: Node) -> Measure:
     node.allow("primes", "label", *KINDS)
-    cost, time = (as_price(node[kind].number(), kind, node.where) if node[kind] else None for kind in KINDS)
-    return Measure(name, tuple(node["primes"].texts()), cost, time, node["label"].text(""), node.where)
+    return Measure(name, tuple(node["primes"].texts()), label=node["label"].text(""), where=node.where)
 
 
 def _state(model: Model, node: Node) -> State:

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from florian.formats.equations import formula_text
 from florian.formats.instance.document import VERSION
+from florian.formats.typed.equations import formula_text
 from florian.model.event_tree import Path
-from florian.model.events import Prime
+from florian.model.events import Op, Prime
 from florian.model.prices import plain
 from florian.model.state import Value
-from florian.model.stochastic.expressions import Formula
+from florian.model.stochastic.expressions import Formula, operators
 from florian.model.system import Model
 
 
@@ -55,11 +55,20 @@ def _path(path: Path) -> dict[str, object]:
     return {"state": path.state or None, "when": path.when or None, "unless": path.unless or None, path.kind: path.to}
 
 
+def _version(model: Model) -> int:
+    """A model that needs nothing newer stays open to older releases."""
+    newer = any(model.units) or model.composite_data or operators(model.expressions) & {"erlang", "histogram-of-values"}
+    return VERSION if newer or any(gate.op is Op.IFF and len(gate.inputs) > 2 for gate in model.gates.values()) else 1
+
+
 def _lines(model: Model) -> Iterator[str]:
     used = {name for gate in model.gates.values() for name in gate.inputs}
     unused = [name for name in model.primes if name not in used] or None
-    yield from _table("", {"florian": VERSION, "name": model.name, "top": model.chosen_top, "loops": model.loops})
+    yield from _table(
+        "", {"florian": _version(model), "name": model.name, "top": model.chosen_top, "loops": model.loops}
+    )
     yield from _table("", {"unused": unused})
+    yield from _table("units", {kind: unit or None for kind, unit in model.units._asdict().items()})
     gates: dict[str, object] = {}
     for name, gate in model.gates.items():
         if not gate.inner and not gate.derived:

@@ -16,6 +16,8 @@ from florian.model.limits import MAX_NESTING
 from florian.model.stochastic.expressions import Evaluator, Expression, Formula, check_parameters
 
 _ENDS = ("fork", "sequence", "branch")
+_TRIED_HOURS = (8760.0, 24.0, 1.0, 1e-3)
+"""An expression may be a probability only for short missions, and the mission time is not known yet."""
 
 
 @dataclass
@@ -175,16 +177,23 @@ class TreeReader:
         shares = [
             c.factors[0] if len(c.factors) == 1 else Formula("mul", (1.0, *c.factors), where=where) for c in found
         ]
-        values = [self._value(share) for share in shares]
+        hours = next((t for t in _TRIED_HOURS if all(0 <= self._value(share, t) <= 1 for share in shares)), 8760.0)
+        values = [self._value(share, hours) for share in shares]
+        calm, assumed = calm_path(heading, states)
         if min(values) < 0 or math.fsum(values) > 1 + 1e-9:
             if any(collected.when or collected.unless for collected in found) or not all(c.factors for c in found):
                 for collected in found:  # The formulas tell the paths apart, or one path passes freely.
                     self._as_primes(collected, heading, fork)
-                self._draft.notice(f"the probabilities in the fork on '{heading}' add up to more than 1", where)
-                return
-            raise InputError(f"the probabilities in the fork on '{heading}' must add up to at most 1", where)
-        exhaustive = all(abs(math.fsum(self._value(share, t) for share in shares) - 1) < 1e-14 for t in (8760.0, 7.0))
-        calm, assumed = calm_path(heading, states)
+            elif min(values) >= 0 and max(values) <= 1:
+                self._share_apart(heading, states, list(zip(found, shares, strict=True)), node, where)
+            else:
+                raise InputError(f"a probability in the fork on '{heading}' lies outside 0 to 1", where)
+            cause = f"the probabilities in the fork on '{heading}' add up to more than 1"
+            self._draft.notice(f"{cause}, so its paths are taken as independent, and overlap", where)
+            return
+        exhaustive = all(
+            abs(math.fsum(self._value(share, t) for share in shares) - 1) < 1e-14 for t in (hours, hours / 1251)
+        )
         order = sorted(range(len(found)), key=lambda n: (n == calm, states[n].casefold() not in FAILURE))
         if (
             calm is not None
@@ -209,6 +218,19 @@ class TreeReader:
                 if assumed:
                     self._assumed[f"the prime '{name}' is active on the path '{states[n]}'"] = None
 
+    def _share_apart(
+        self, heading: str, states: list[str], paths: list[tuple[_Collected, Expression]], node: Node, where: Where
+    ) -> None:
+        headings, calm = self._context.headings, calm_path(heading, states).place
+        headings.ask(heading, node, where)
+        for place, (collected, share) in enumerate(paths):
+            if place == calm:
+                rest = Formula("sub", (1.0, share), where=where)
+                collected.unless.append(headings.prime(f"{heading} otherwise", rest, node, where))
+            else:
+                name = heading if len(paths) == 2 and not says_no(states[place]) else f"{heading} {states[place]}"
+                collected.when.append(headings.prime(name, share, node, where))
+
     def _value(self, expression: Expression, hours: float = 8760.0) -> float:
         if isinstance(expression, Formula):
             check_parameters(self._draft.parameters, [expression])
@@ -216,7 +238,7 @@ class TreeReader:
 
     def _as_primes(self, found: _Collected, name: str, element: Element) -> None:
         for factor in found.factors:
-            if not 0 <= self._value(factor) <= 1:
+            if not any(0 <= self._value(factor, hours) <= 1 for hours in _TRIED_HOURS):
                 hint = "give a frequency in the initiating event's <frequency>"
                 raise InputError(f"a collected expression lies outside 0 to 1; {hint}", element.where)
             found.when.append(self._prime(f"{name} factor", factor, element))

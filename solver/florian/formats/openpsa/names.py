@@ -1,9 +1,10 @@
 """Open-PSA's scopes: public and private names inside fault trees and components."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from florian.formats.openpsa.document import Element
-from florian.model.errors import InputError
+from florian.model.errors import InputError, Where
 
 NAME_NOTE = "florian-name"
 """The attribute that keeps a name which XML's rules for names do not allow."""
@@ -14,6 +15,8 @@ class Scope(NamedTuple):
 
     path: str = ""
     private: bool = False
+    notes: tuple[tuple[str, str], ...] = ()
+    """The attributes of the containers, which all that they define inherits."""
 
     def qualify(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
@@ -25,13 +28,23 @@ class Scope(NamedTuple):
         return self.private if role is None else role == "private"
 
     def inside(self, container: Element) -> "Scope":
-        return Scope(self.qualify(container.attributes.get("name", "").strip()), self.hides(container))
+        path = self.qualify(container.attributes.get("name", "").strip())
+        return Scope(path, self.hides(container), tuple(self.notes_of(container).items()))
+
+    def notes_of(self, element: Element) -> dict[str, str]:
+        own = (
+            {key.casefold().replace("-", "_"): value for key, value in element.notes().items()}
+            if element.children
+            else {}
+        )
+        return dict(self.notes) | own
 
 
 class Names:
     """One name space. A public name stands as it is written; a private one has its path before it."""
 
-    def __init__(self) -> None:
+    def __init__(self, notice: Callable[[str, Where], None]) -> None:
+        self._notice = notice
         self._by_path: dict[str, str] = {}
         self._public: dict[str, str] = {}
         self._hidden: dict[str, str] = {}
@@ -48,11 +61,17 @@ class Names:
         return name
 
     def find(self, reference: Element, scope: Scope) -> str | None:
-        """The nearest definition, looking outwards from the scope."""
+        """The scope's own definition, or else the public one, or else the nearest in the containers around it."""
         written, path = reference.need("name"), scope.path
         while path:
             if name := self._by_path.get(f"{path}.{written}"):
-                return name
+                public = self._public.get(written, name)
+                if public == name or path == scope.path:
+                    return name
+                self._notice(
+                    f"'{written}' is taken for the public event, as in SCRAM, and not for '{name}'", reference.where
+                )
+                return public
             path = path.rpartition(".")[0]
         name = self._public.get(written) or self._by_path.get(written)
         if name is None and written in self._hidden:

@@ -1,36 +1,45 @@
 """Reads Open-PSA files into a draft. All files are declared first, since each may use what another defines."""
 
+from functools import partial
+
 from florian.formats.numbers import fraction
 from florian.formats.openpsa.document import Element, parse_xml
 from florian.formats.openpsa.event_trees import Context, TreeReader, true_name
 from florian.formats.openpsa.headings import Headings
+from florian.formats.openpsa.initiators import Initiators
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
-from florian.formats.openpsa.stochastic import members, read_expression, read_group
+from florian.formats.openpsa.stochastic import Expressions, members, read_group
+from florian.formats.pricing import kind_of, with_amounts
+from florian.formats.quantities import Amount, typed_amount
 from florian.model.draft import Draft
-from florian.model.errors import InputError, Where
-from florian.model.event_tree import Initiator
+from florian.model.errors import InputError, Where, listing
 from florian.model.events import PRIME_KINDS, House, Op, Prime, parse_initial
-from florian.model.prices import NO_PRICES, PRICE_KEYS
+from florian.model.prices import PRICE_KEYS
 from florian.model.state import parse_switch
-from florian.model.stochastic.expressions import Expression
+from florian.model.system import Model
+from florian.model.units import Units, any_unit
 
 _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
+_READ = {*PRICE_KEYS, "controllable", "flavor", "initial", "initial_condition", "florian_name"}
 _OTHER_XML = {"report": "a report of results", "html": "a web page", "svg": "a picture", "Workbook": "a spreadsheet"}
 
 
 class OpenPsaReader:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, histograms: str) -> None:
         self._draft = draft
-        self._events, self._parameters = Names(), Names()
+        self._events = Names(draft.notice)
+        self._expressions = Expressions(draft, histograms)
         self._logic = Logic(draft, self._events)
-        self._context = Context(draft, self._logic, self._expression, {}, {}, {}, Headings(draft))
+        self._context = Context(draft, self._logic, self._expressions.read, {}, {}, {}, Headings(draft))
         self._definitions: list[tuple[str, Element, Scope]] = []
         self._groups: list[tuple[list[str], Element, Scope]] = []
         self._trees: list[Element] = []
-        self._initiators: list[Element] = []
+        self._initiators = Initiators(draft, self._expressions, self._events)
+        self._described: list[tuple[str, bool, dict[str, Amount]]] = []
+        self._unread: dict[str, Where] = {}
 
     def declare(self, text: str, where: Where) -> None:
         root = parse_xml(text, where)
@@ -41,8 +50,13 @@ class OpenPsaReader:
             )
         if root.tag in _ROOTS:
             self._draft.name = self._draft.name or root.label
-            if top := root.notes().get("florian-top"):
+            notes = root.notes()
+            if top := notes.get("florian-top"):
                 self._draft.set_top(top, root.where)
+            if notes.get("florian-histograms") == "scram":
+                self._expressions.histograms = "scram"
+            if "cost-unit" in notes or "time-unit" in notes:
+                self._draft.set_units(Units(notes.get("cost-unit", ""), notes.get("time-unit", "")), root.where)
         stack = [(iter(root.body if root.tag in _ROOTS else [root]), Scope())]
         while stack:
             elements, scope = stack[-1]
@@ -59,7 +73,7 @@ class OpenPsaReader:
         if tag in _EVENTS:
             self._definitions.append((self._events.define(element, scope), element, scope))
         elif tag == "define-parameter":
-            self._definitions.append((self._parameters.define(element, scope), element, scope))
+            self._expressions.declare(element, scope)
         elif tag == "define-CCF-group":
             names = [self._events.define(member, scope, scope.hides(element)) for member in members(element)]
             self._groups.append((names, element, scope))
@@ -73,8 +87,8 @@ class OpenPsaReader:
         elif tag == "define-rule":
             if self._context.rules.setdefault(element.need("name"), element) is not element:
                 raise InputError(f"rule '{element.need('name')}' is defined twice", element.where)
-        elif tag == "define-initiating-event":
-            self._initiators.append(element)
+        elif tag in ("define-initiating-event", "define-initiating-event-group"):
+            self._initiators.declare(element)
         else:
             raise element.unsupported()
 
@@ -84,28 +98,31 @@ class OpenPsaReader:
             "define-gate": self._gate,
             "define-basic-event": self._prime,
             "define-house-event": self._house,
-            "define-parameter": self._parameter,
         }
+        self._expressions.define_parameters()
         for name, element, scope in self._definitions:
             define[element.tag](name, element, scope)
         for names, element, scope in self._groups:
-            read_group(element, names, draft, self._parameters, scope)
+            read_group(element, names, draft, self._expressions, scope)
+            for name in names:
+                self._describe(name, scope.notes_of(element), element.where)
         for element in self._trees:
             tree = TreeReader(element, self._context).read()
             if draft.event_trees.setdefault(tree.name, tree) is not tree:
                 raise InputError(f"event tree '{tree.name}' is defined twice", element.where)
         self._context.headings.finish()
-        for element in self._initiators:
-            self._initiator(element)
+        self._initiators.finish(self._context.trees)
         self._logic.check_undefined()
-
-    def _expression(self, element: Element, scope: Scope = Scope()) -> Expression:  # noqa: B008
-        return read_expression(element, self._parameters, scope)
+        self._notice_unread()
+        if self._described:
+            draft.later.append(partial(_with_prices, self._described))
 
     def _gate(self, name: str, element: Element, scope: Scope) -> None:
         gate = self._logic.gate(name, element.only("formula"), scope)
-        notes = element.notes()
-        condition = notes.get("initial") or notes.get("initial-condition")
+        notes = scope.notes_of(element)
+        condition = notes.get("initial") or notes.get("initial_condition")
+        for key in element.notes().keys() & {*PRICE_KEYS, "controllable"} if notes else ():
+            self._unread.setdefault(f"{key} of a gate", element.where)
         flavor = {"inhibit": Op.INHIBIT, "priority": Op.PAND}.get(notes.get("flavor", ""))
         op = flavor if flavor and gate.op is Op.AND else gate.op
         initial = parse_initial(condition, element.where) if condition else None
@@ -113,18 +130,30 @@ class OpenPsaReader:
 
     def _prime(self, name: str, element: Element, scope: Scope) -> None:
         where = element.where
-        probability = self._expression(element.only("expression"), scope) if element.body else None
+        probability = self._expressions.read(element.only("expression"), scope) if element.body else None
+        if name in self._initiators.events and element.body:
+            self._initiators.events[name] = self._expressions.frequency(element.only("expression"), scope)
+            probability = None if isinstance(probability, float) and probability > 1 else probability
         if isinstance(probability, float):
             fraction(probability, name, where)
-        prime = Prime(name, element.label, probability=probability, where=where)
-        if notes := {key.replace("-", "_"): value for key, value in element.notes().items()}:
-            flavor = notes.get("flavor", "").replace("conditional", "condition")
-            prime = prime._replace(
-                prices=NO_PRICES.updated({key: notes[key] for key in PRICE_KEYS if key in notes}, where),
-                controllable=parse_switch(notes.get("controllable", "yes"), where),
-                kind=flavor if flavor in PRIME_KINDS else "basic",
-            )
-        self._draft.add(prime)
+        notes = scope.notes_of(element)
+        flavor = notes.get("flavor", "").replace("conditional", "condition")
+        kind = flavor if flavor in PRIME_KINDS else "basic"
+        self._draft.add(Prime(name, element.label, probability=probability, kind=kind, where=where))
+        if notes:
+            self._describe(name, notes, where)
+
+    def _describe(self, name: str, notes: dict[str, str], where: Where) -> None:
+        """Keep the prices of a prime or of a common-cause member until the model is there."""
+        amounts = {key: typed_amount(notes[key], kind_of(key), key, where) for key in PRICE_KEYS if key in notes}
+        for key, amount in amounts.items():
+            if amount.unit is None and (unit := self._draft.units.of(kind_of(key))):
+                amounts[key] = amount._replace(unit=any_unit(unit, kind_of(key)))
+        controllable = parse_switch(notes.get("controllable", "yes"), where)
+        if amounts or not controllable:
+            self._described.append((name, controllable, amounts))
+        for key in notes.keys() - _READ:
+            self._unread.setdefault(key, where)
 
     def _house(self, name: str, element: Element, _: Scope) -> None:
         value = False
@@ -135,21 +164,12 @@ class OpenPsaReader:
             value = parse_switch(constant.need("value"), constant.where)
         self._draft.add(House(name, value, element.label, element.where))
 
-    def _parameter(self, name: str, element: Element, scope: Scope) -> None:
-        if name in self._draft.parameters:
-            raise InputError(f"parameter '{name}' is defined twice", element.where)
-        self._draft.parameters[name] = self._expression(element.only("expression"), scope)
-
-    def _initiator(self, element: Element) -> None:
-        name, frequency = true_name(element), None
-        if element.body:
-            given = element.only("frequency")
-            frequency = self._expression(given.only("expression") if given.tag == "frequency" else given)
-        elif "frequency" in element.notes():
-            frequency = self._expression(Element("float", {"value": element.notes()["frequency"]}, *element.where))
-        if any(initiator.name == name for initiator in self._draft.initiators):
-            raise InputError(f"initiating event '{name}' is defined twice", element.where)
-        if tree := element.attributes.get("event-tree", "").strip():
-            self._draft.initiators.append(
-                Initiator(name, self._context.trees.get(tree, tree), frequency, element.where)
+    def _notice_unread(self) -> None:
+        if self._unread:
+            self._draft.notice(
+                f"these attributes are not read: {listing(self._unread)}", next(iter(self._unread.values()))
             )
+
+
+def _with_prices(described: list[tuple[str, bool, dict[str, Amount]]], model: Model) -> Model:
+    return with_amounts(model, ((model.prime(name)._replace(controllable=own), x) for name, own, x in described))

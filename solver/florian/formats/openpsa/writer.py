@@ -1,5 +1,6 @@
 """Writes a model as Open-PSA XML, in the part of the format that SCRAM accepts."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -10,7 +11,7 @@ from florian.formats.openpsa.stochastic import PAIRS
 from florian.model.event_tree import Ending, EventTree, Path
 from florian.model.events import CONJUNCTIONS, Gate, Op, Prime
 from florian.model.prices import plain
-from florian.model.stochastic.expressions import Evaluator, Expression, Formula
+from florian.model.stochastic.expressions import Evaluator, Expression, Formula, operators
 from florian.model.system import Model
 
 _IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
@@ -64,11 +65,14 @@ class _Writer:
         self._events, self._parameters, self._trees, self._sequences = (_Identifiers() for _ in range(4))
         self._helpers: list[str] = []
         self._defined: set[str] = set()
+        self._weighted_histograms = "histogram" in operators(model.expressions)
 
     def lines(self) -> Iterator[str]:
         model = self._model
         yield '<?xml version="1.0" encoding="UTF-8"?>'
-        yield "<opsa-mef>" + _described(model.name, {"florian-top": model.chosen_top})
+        notes = {"florian-top": model.chosen_top, "cost-unit": model.units.cost, "time-unit": model.units.time}
+        notes["florian-histograms"] = "scram" if self._weighted_histograms else ""
+        yield "<opsa-mef>" + _described(model.name, notes)
         for initiator in model.initiators:
             frequency = "" if initiator.frequency is None else repr(Evaluator(model.parameters)(initiator.frequency))
             element = _Identifiers().define("define-initiating-event", initiator.name, frequency=frequency)
@@ -118,13 +122,12 @@ class _Writer:
         match gate.op:
             case Op.NOT | Op.NAND | Op.NOR:
                 return _tag(gate.op if len(inputs) > 1 else "not", "".join(inputs))
-            case Op.XOR:
+            case Op.XOR | Op.IFF:
                 odd = inputs[0]
                 for other in inputs[1:-1]:
                     odd = self._helper(gate, _tag("xor", odd + other))
-                return _tag("xor", odd + inputs[-1]) if len(inputs) > 1 else odd
-            case Op.IFF:
-                return complement(_tag("xor", "".join(inputs)))
+                odd = _tag("xor", odd + inputs[-1]) if len(inputs) > 1 else odd
+                return complement(odd) if gate.op is Op.IFF and len(inputs) % 2 == 0 else odd
             case Op.IMPLY:
                 return _tag("or", self._helper(gate, _tag("not", inputs[0])) + inputs[1])
             case Op.CARDINALITY:
@@ -145,6 +148,12 @@ class _Writer:
             return _tag("float", value=repr(expression))
         if expression.operator == "parameter":
             return _tag("parameter", name=self._parameters(expression.name))
+        if expression.operator == "erlang":
+            return self._expression(_erlang_written_out(*expression.arguments))
+        if expression.operator == "histogram-of-values":
+            if self._weighted_histograms:  # One file cannot hold both readings.
+                return self._expression(Evaluator(self._model.parameters)(expression))
+            expression = expression._replace(operator="histogram")
         parts = [self._expression(argument) for argument in expression.arguments]
         if len(parts) == 1 and expression.operator in ("add", "sub", "mul", "div", "min", "max", "mean"):
             return parts[0]
@@ -185,6 +194,13 @@ class _Writer:
         start = _tag("initial-state", path(tree.start))
         body = "".join(f"\n    {line}" for line in (*headings, *sequences, *forks, start))
         return self._trees.define("define-event-tree", tree.name, tree.label, body + "\n  ")
+
+
+def _erlang_written_out(rate: Expression, phases: Expression, time: Expression) -> Formula:
+    mean = Formula("mul", (rate, time))
+    steps = range(int(phases) if isinstance(phases, float) else 1)
+    terms = tuple(Formula("div", (Formula("pow", (mean, float(k))), float(math.factorial(k)))) for k in steps)
+    return Formula("sub", (1.0, Formula("mul", (Formula("exp", (Formula("neg", (mean,)),)), Formula("add", terms)))))
 
 
 def openpsa_text(model: Model) -> str:

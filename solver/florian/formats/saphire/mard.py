@@ -92,17 +92,26 @@ def _event_rows(text: str, where: Where) -> Iterator[tuple[dict[str, str], Where
         yield row, here
 
 
+def _switch_gate(name: str, kind: str, draft: Draft, where: Where) -> None:
+    if kind in ("T", "F"):
+        draft.gates[name] = draft.gates[name]._replace(op=Op.TRUE if kind == "T" else Op.FALSE, inputs=(), k=0)
+        draft.notice(f"the gate '{name}' is set {'true' if kind == 'T' else 'false'}", where)
+
+
 def read_events(text: str, draft: Draft, where: Where) -> None:
     """Give the events that the logic uses SAPHIRE's calculated probability. Types T and F are house events."""
     used = {name for gate in draft.gates.values() for name in gate.inputs}
     if not used:
         raise InputError("a .BEI file holds only event data; give it together with its .FTL file", where)
-    frequencies = []
+    frequencies, flagged = [], []
     for row, here in _event_rows(text, where):
         name, kind = row["name"], row["fdt"].upper()
-        if name not in used or name in draft.gates or name in _CONSTANTS:
+        if name not in used or name in _CONSTANTS or row.get("analysis type", "").upper() not in ("", "RANDOM"):
             continue
-        if row.get("analysis type", "").upper() not in ("", "RANDOM"):
+        if row.get("pf") and kind not in ("T", "F"):
+            flagged.append(name)
+        if name in draft.gates:
+            _switch_gate(name, kind, draft, here)
             continue
         if kind == "I":
             raise InputError(f"'{name}' has the calculation type I (ignore), which is not supported", here)
@@ -116,5 +125,7 @@ def read_events(text: str, draft: Draft, where: Where) -> None:
         if frequency:
             frequencies.append(name)
         draft.add(Prime(name, probability=None if frequency else fraction(value, name, here), where=here))
+    if flagged:
+        draft.notice(f"process flags are not applied: {listing(flagged, 4)}", where)
     if frequencies:
         draft.notice(f"initiators with a frequency above 1 have no probability: {listing(frequencies)}", where)

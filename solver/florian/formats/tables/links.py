@@ -11,6 +11,7 @@ LAYOUT = Layout("a table of links", _COLUMNS, ("from", "to"))
 
 def read_links(table: Table) -> list[Link]:
     links: dict[object, Link] = {}
+    table.name_ignored(LAYOUT)
     for row in table.rows():
         one_way = parse_switch(row.text("one_way") or "no", row.where)
         fails = parse_switch(row.text("fails") or "yes", row.where)

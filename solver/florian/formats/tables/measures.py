@@ -1,28 +1,75 @@
 """The table of measures: actions with one price that passivate several primes."""
 
-import os
-
-from florian.formats.tables.sheets import read_sheets
-from florian.formats.tables.table import Layout, open_table, split_names
-from florian.formats.text import PathLike, Reading
-from florian.model.errors import InputError, Where
-from florian.model.prices import KINDS, Measure, as_price
+from florian.formats.pricing import Exchange
+from florian.formats.quantities import Amount
+from florian.formats.tables.params import PRICE_WORDS
+from florian.formats.tables.sources import TableSource, read_sheets
+from florian.formats.tables.table import TOTALS, Layout, Row, Table, open_table, split_names
+from florian.formats.tables.values import UNIT_COLUMNS, Values
+from florian.formats.text import Reading
+from florian.model.errors import Faults, InputError
+from florian.model.prices import KINDS, Measure
 from florian.model.system import Model
 
 _COLUMNS = {
-    "name": ("measure", "action", "név"),
-    "primes": ("prime", "passivates", "covers", "events"),
-    "cost": (),
-    "time": (),
+    "name": ("measure", "action", "mitigation", "név"),
+    "primes": ("prime", "passivates", "covers", "events", "event", "basic_events", "affects", "prevents"),
+    **PRICE_WORDS,
     "label": ("description",),
+    **UNIT_COLUMNS,
 }
-_LAYOUT = Layout("a table of measures", _COLUMNS, ("name", "primes"))
+LAYOUT = Layout("a table of measures", _COLUMNS, ("name", "primes"))
+Unpriced = tuple[Measure, dict[str, Amount]]
 
 
-def read_measures(model: Model, path: PathLike, encoding: str | None = None) -> Model:
+def with_priced_measures(model: Model, measures: list[Unpriced]) -> Model:
+    """The model with these measures, each of which gets the amounts beside it as prices."""
+    exchange = Exchange(model, (pair for _, amounts in measures for pair in amounts.items()))
+    priced = []
+    for measure, amounts in measures:
+        cost, time = (exchange.value(kind, amounts[kind]) if kind in amounts else None for kind in KINDS)
+        priced.append(measure._replace(cost=cost, time=time))
+    return exchange.model.with_measures(priced)
+
+
+def _measure(model: Model, values: Values, row: Row, faults: Faults) -> Unpriced:
+    amounts = {}
+    for kind in KINDS:
+        with faults:
+            if row.text(kind):
+                amounts[kind] = values.amount(row, kind)
+    primes = [
+        model.prime(name, row.where).name for name in split_names(row.required("primes"), model.nameable, row.where)
+    ]
+    return Measure(row.required("name"), tuple(primes), label=str(row.text("label")), where=row.where), amounts
+
+
+def with_measure_table(model: Model, table: Table) -> Model:
+    values, faults = Values(table, KINDS), Faults()
+    table.name_ignored(LAYOUT)
+    measures: dict[str, Unpriced] = {}
+    for row in values.rows:
+        with faults:
+            if row.text("name").casefold() in TOTALS and not row.text("primes"):
+                continue
+            measure, amounts = _measure(model, values, row, faults)
+            first, before = measures.setdefault(measure.name, (measure, amounts))
+            if amounts and {k: x[:2] for k, x in amounts.items()} != {k: x[:2] for k, x in before.items()}:
+                raise InputError(
+                    f"measure '{first.name}' is also on line {first.where.line}, with another price", row.where
+                )
+            measures[first.name] = (first._replace(primes=tuple(dict.fromkeys(first.primes + measure.primes))), before)
+    faults.raise_any()
+    if not measures:
+        raise InputError("the table has no measures", table.where)
+    return with_priced_measures(model.with_notices(table.notices), list(measures.values()))
+
+
+def read_measures(model: Model, path: TableSource, encoding: str | None = None) -> Model:
     """The model with the measures of a table. A measure may take several rows, if they agree on its price.
 
     Args:
+        path: A CSV, TSV or XLSX file, or a DataFrame.
         encoding: For text files that do not mark theirs, such as `cp1250`.
 
     Example:
@@ -30,17 +77,8 @@ def read_measures(model: Model, path: PathLike, encoding: str | None = None) -> 
         >>> florian.read_measures(florian.parse("T = A + B"), "m.csv").measures["roof"].primes
         ('A', 'B')
     """
-    reading, where = Reading(encoding), Where(os.fspath(path))
-    table = open_table(read_sheets(path, reading, model.nameable), where, _LAYOUT)
-    measures: dict[str, Measure] = {}
-    for row in table.rows(numeric=KINDS):
-        name = row.required("name")
-        primes = [
-            model.prime(x, row.where).name for x in split_names(row.required("primes"), model.nameable, row.where)
-        ]
-        cost, time = (as_price(table.number(row, kind), kind, row.where) if row.text(kind) else None for kind in KINDS)
-        first = measures.setdefault(name, Measure(name, (), cost, time, str(row.text("label")), row.where))
-        if (cost, time) not in ((first.cost, first.time), (None, None)):
-            raise InputError(f"measure '{name}' is also on line {first.where.line}, with another price", row.where)
-        measures[name] = first._replace(primes=tuple(dict.fromkeys((*first.primes, *primes))))
-    return model.with_measures(measures.values()).with_notices(reading.notices + table.notices).with_file(where.file)
+    reading = Reading(encoding)
+    sheets, where = read_sheets(path, reading, model.nameable)
+    return (
+        with_measure_table(model, open_table(sheets, where, LAYOUT)).with_notices(reading.notices).with_file(where.file)
+    )

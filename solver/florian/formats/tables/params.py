@@ -1,48 +1,232 @@
 """The table of primes: labels, prices, probabilities and which primes are controllable."""
 
-import os
+from collections.abc import Iterable
+from functools import partial
 
 from florian.formats.numbers import fraction
-from florian.formats.tables.sheets import Cell, read_sheets, write_rows
-from florian.formats.tables.table import TOTALS, Layout, Row, Table, column_key, open_table
-from florian.formats.text import PathLike, Reading
-from florian.model.errors import InputError, Where, listing
+from florian.formats.pricing import with_amounts
+from florian.formats.quantities import Amount
+from florian.formats.tables.sources import TableSource, read_sheets
+from florian.formats.tables.table import (
+    TOTALS,
+    Layout,
+    Row,
+    Table,
+    apply_layout,
+    column_key,
+    find_tables,
+    open_table,
+    unread_sheets,
+)
+from florian.formats.tables.values import UNIT_COLUMNS, Values
+from florian.formats.text import Reading
+from florian.model.errors import Faults, InputError, Where, listing
 from florian.model.events import Prime
-from florian.model.prices import PRICE_KEYS, Prices
+from florian.model.prices import KINDS, PRICE_KEYS
 from florian.model.state import parse_switch
+from florian.model.stochastic.expressions import MISSION_TIME, Expression, Formula
 from florian.model.system import Model
 
-NAME_HEADINGS = ("prime", "event", "basic_event", "id", "név")
+NAME_HEADINGS = ("prime", "event", "basic_event", "event_name", "id", "event_id", "component", "item", "failure", "név")
+PRICE_WORDS = {
+    "cost": ("price", "costs", "expense", "ár", "költség", "kosten", "preis"),
+    "time": ("duration", "lead_time", "effort", "idő", "időtartam", "dauer"),
+}
+_VERBS = {
+    "prevention": ("prevent", "protection", "protect"),
+    "parry": (),
+    "renovation": ("restoration", "restore"),
+    "repair": ("fix", "replacement", "replace"),
+}
+
+
+def _price_headings(action: str, kind: str) -> tuple[str, ...]:
+    pairs = [(verb, noun) for verb in (action, *_VERBS[action]) for noun in (kind, *PRICE_WORDS[kind][:2])]
+    return tuple(name for verb, noun in pairs for name in (f"{verb}_{noun}", f"{noun}_to_{verb}", f"{noun}_of_{verb}"))
+
+
 PRIME_COLUMNS: dict[str, tuple[str, ...]] = {
     "label": ("description", "desc"),
-    **dict.fromkeys(PRICE_KEYS, ()),
-    "controllable": (),
-    "probability": ("prob",),
+    **PRICE_WORDS,
+    **{f"{action}_{kind}": _price_headings(action, kind) for action in _VERBS for kind in KINDS},
+    "controllable": ("preventable", "fixable"),
+    "uncontrollable": (),
+    "probability": (
+        "prob",
+        "p",
+        "q",
+        "likelihood",
+        "unavailability",
+        "pfd",
+        "failure_probability",
+        "probability_of_failure",
+        "valószínűség",
+    ),
+    "rate": ("failure_rate", "lambda", "λ"),
+    "life_time": ("mttf", "mtbf", "mean_time_to_failure", "mean_time_between_failures"),
+    **UNIT_COLUMNS,
 }
-NUMERIC = (*PRICE_KEYS, "probability")
-_LAYOUT = Layout("a table of primes", {"name": NAME_HEADINGS, **PRIME_COLUMNS, "uncontrollable": ()}, ("name",))
+PRIME_COLUMNS["repair_time"] += ("mttr", "mean_time_to_repair", "downtime")
+_PRICES = (*PRICE_KEYS, "repair_cost", "repair_time")
+NUMERIC = (*_PRICES, "probability", "rate", "life_time")
+LAYOUT = Layout("a table of primes", {"name": NAME_HEADINGS, **PRIME_COLUMNS}, ("name",))
 _CAFTA_COLUMNS = {"prob", "factor", "units"}
 
 
-def updated_prime(prime: Prime, table: Table, row: Row) -> Prime:
-    """The prime with what the row says of it. An empty cell changes nothing."""
-    prices = {key: table.number(row, key) for key in PRICE_KEYS if key in row.columns and row.text(key)}
-    prime = prime.priced(prime.prices.updated(prices, row.where)) if prices else prime
-    controllable, probability = prime.controllable, prime.probability
-    if row.text("controllable"):
-        controllable = parse_switch(row.text("controllable"), row.where)
-    elif row.text("uncontrollable"):
-        controllable = not parse_switch(row.text("uncontrollable"), row.where)
-    if row.text("probability"):
-        probability = fraction(table.probability(row), prime.name, row.where)
-    label = str(row.text("label")) or prime.label
-    return Prime(prime.name, label, prime.prices, controllable, probability, prime.kind, row.where, prime.initiator)
+class PrimeRows:
+    """Reads what the rows of a table say of primes. An empty cell changes nothing."""
+
+    def __init__(self, table: Table, values: Values, faults: Faults) -> None:
+        self._table = table
+        self._values = values
+        self._faults = faults
+        self._prices = {column: self._price_keys(column) for column in _PRICES if column in table.columns}
+        self._read: dict[str, tuple[Prime, dict[str, Amount]]] = {}
+        self._both: list[str] = []
+
+    def _price_keys(self, column: str) -> tuple[str, ...]:
+        """A repair price is for parry and renovation, and for prevention too where nothing else is."""
+        action, _, kind = column.rpartition("_")
+        if action != "repair":
+            return (column,)
+        keys = [key for key in (f"parry_{kind}", f"renovation_{kind}") if key not in self._table.columns]
+        if self._table.columns.keys().isdisjoint((kind, f"prevention_{kind}")):
+            heading = self._table.header[self._table.columns[column]]
+            self._table.notice(f"no other {kind} is given, so '{heading}' stands for prevention too")
+            keys.append(f"prevention_{kind}")
+        return tuple(keys)
+
+    def read(self, prime: Prime, row: Row) -> None:
+        amounts: dict[str, Amount] = {}
+        for column, keys in self._prices.items():
+            with self._faults:
+                if row.text(column):
+                    amounts.update(dict.fromkeys(keys, self._values.amount(row, column)))
+        controllable, initiator, probability = prime.controllable, prime.initiator, prime.probability
+        with self._faults:
+            for column, meaning in (("uncontrollable", False), ("controllable", True)):
+                if row.text(column):
+                    controllable, initiator = parse_switch(row.text(column), row.where) == meaning, False
+        with self._faults:
+            probability = self._probability(prime, row)
+        label = str(row.text("label")) or prime.label
+        prime = prime._replace(
+            label=label, controllable=controllable, probability=probability, where=row.where, initiator=initiator
+        )
+        first, before = self._read.setdefault(prime.name, (prime, amounts))
+        if first is not prime and _said(first, before) != _said(prime, amounts):
+            raise InputError(f"'{prime.name}' is also on line {first.where.line}, with other values", row.where)
+
+    def _probability(self, prime: Prime, row: Row) -> Expression | None:
+        if row.text("probability"):
+            if row.text("rate") or row.text("life_time"):
+                self._both.append(prime.name)
+            return fraction(self._values.share(row, "probability"), prime.name, row.where)
+        if row.text("rate"):
+            rate = self._values.rate(row, "rate", "per hour")
+        elif row.text("life_time"):
+            if not (hours := self._values.hours(row, "life_time")):
+                raise InputError(f"the mean time to failure of '{prime.name}' is 0", row.where)
+            rate = 1 / hours
+        else:
+            return prime.probability
+        return Formula("exponential", (float(rate), MISSION_TIME), where=self._table.where)
+
+    def applied_to(self, model: Model) -> Model:
+        self._faults.raise_any()
+        if self._both:
+            self._table.notice(f"the probability is taken, and not the rate, of {listing(self._both, 4)}")
+        if self._prices:  # An error about a missing price then points to this table.
+            unlisted = (prime for name, prime in model.primes.items() if name not in self._read)
+            model = model.with_primes(
+                prime._replace(where=self._table.where.at(0)) for prime in unlisted if not any(prime.prices)
+            )
+        return with_amounts(model.with_notices(self._table.notices), self._read.values())
 
 
-def read_params(model: Model, path: PathLike, encoding: str | None = None, ignore_unknown: bool = False) -> Model:
+def _said(prime: Prime, amounts: dict[str, Amount]) -> object:
+    return prime._replace(where=Where()), {key: amount[:2] for key, amount in amounts.items()}
+
+
+def with_prime_rows(table: Table, values: Values, rows: Iterable[tuple[str, Row]], model: Model) -> Model:
+    """For a table of the model's logic, some of whose rows are about primes."""
+    faults = Faults()
+    reader, gates = PrimeRows(table, values, faults), []
+    for name, row in rows:
+        if name in model.primes:
+            with faults:
+                reader.read(model.primes[name], row)
+        elif any(row.text(column) for column in (*values.columns, "controllable", "uncontrollable")):
+            gates.append(name)
+    if gates:
+        table.notice(
+            f"only primes have prices and probabilities, so those of {listing(dict.fromkeys(gates), 4)} are ignored"
+        )
+    return reader.applied_to(model)
+
+
+def with_params(model: Model, table: Table, ignore_unknown: bool = False) -> Model:
+    database = {column_key(heading) for heading in table.header} >= _CAFTA_COLUMNS
+    if database:  # CAFTA has worked the other columns into its probability.
+        table.columns = {
+            key: place
+            for key, place in table.columns.items()
+            if key in ("name", "label", "probability", *_PRICES, "controllable", "uncontrollable")
+        }
+    values, faults = Values(table, NUMERIC), Faults()
+    if not database:
+        table.name_ignored(LAYOUT)
+    reader = PrimeRows(table, values, faults)
+    skipped, frequencies, given = [], [], False
+    for row in values.rows:
+        with faults:
+            name = row.required("name")
+            if name not in model.nameable and (ignore_unknown or database or name.casefold() in TOTALS):
+                skipped.append(name)
+            elif database and row.text("probability") and not 0 <= values.share(row, "probability") <= 1:
+                frequencies.append(name)
+            else:
+                reader.read(model.prime(name, row.where), row)
+                given = given or any(row.text(column) for column in table.columns if column != "name")
+    faults.raise_any()
+    if not given:
+        raise InputError(f"the table gives nothing for any prime of the model{_hint(table)}", table.where)
+    where = table.where.at(0)
+    if skipped:
+        table.notice(f"{len(skipped):,} row(s) name no prime and are ignored: {listing(skipped, 3)}", where)
+    if frequencies:
+        table.notice(f"values outside 0 to 1 are no probabilities and are ignored: {listing(frequencies)}", where)
+    return reader.applied_to(model)
+
+
+def _hint(table: Table) -> str:
+    if table.notices:
+        return f"; {table.notices[0].partition(': ')[2]}"
+    return (
+        ""
+        if len(table.columns) > 1
+        else f"; the usual columns are {listing(('cost', 'time', 'probability', 'rate', 'controllable'))}"
+    )
+
+
+def adding_columns(tables: Iterable[Table]) -> list[Table]:
+    """Of a workbook's tables of primes, the first and those that say something else. Others may be its old versions."""
+    chosen, seen = [], set[str]()
+    for table in map(partial(apply_layout, layout=LAYOUT), tables):
+        own = {column.rpartition("_")[2] for column in table.columns} - {"name", "label", "unit", "currency"}
+        if "label" in table.columns and not own:
+            own = {"label"}
+        if own and own.isdisjoint(seen):
+            chosen.append(table)
+            seen |= own
+    return chosen
+
+
+def read_params(model: Model, path: TableSource, encoding: str | None = None, ignore_unknown: bool = False) -> Model:
     """The model with a table of primes applied.
 
     Args:
+        path: A CSV, TSV or XLSX file, or a DataFrame.
         encoding: For text files that do not mark theirs, such as `cp1250`.
         ignore_unknown: Skip rows that name no prime, which are otherwise an error.
 
@@ -51,58 +235,20 @@ def read_params(model: Model, path: PathLike, encoding: str | None = None, ignor
         >>> florian.read_params(florian.parse("T = A * B"), "p.csv").priced
         True
     """
-    reading, where = Reading(encoding), Where(os.fspath(path))
-    table = open_table(read_sheets(path, reading, model.nameable), where, _LAYOUT)
-    if len(table.columns) == 1:
-        hint = table.notices[-1].rpartition(": ")[2] if table.notices else f"use some of {listing(PRIME_COLUMNS, 11)}"
-        raise InputError(f"no column but the names is known; {hint}", table.where)
-    database = {column_key(heading) for heading in table.header} >= _CAFTA_COLUMNS
-    primes: dict[str, Prime] = {}
-    skipped, frequencies = [], []
-    for row in table.rows(numeric=NUMERIC):
-        name = row.required("name")
-        if name not in model.nameable and (ignore_unknown or database or name.casefold() in TOTALS):
-            skipped.append(name)
-            continue
-        if database and row.text("probability") and not 0 <= table.probability(row) <= 1:
-            frequencies.append(name)
-            continue
-        prime = updated_prime(model.prime(name, row.where), table, row)
-        first = primes.setdefault(name, prime)
-        if first._replace(where=row.where) != prime:
-            raise InputError(f"'{name}' is also on line {first.where.line}, with other values", row.where)
-    if skipped:
-        table.notices.append(f"{where}: {len(skipped):,} row(s) name no prime and are ignored: {listing(skipped, 3)}")
-    if frequencies:
-        table.notices.append(
-            f"{where}: values outside 0 to 1 are no probabilities and are ignored: {listing(frequencies)}"
-        )
-    if any(key in table.columns for key in PRICE_KEYS):
-        unlisted = [prime._replace(where=where) for name, prime in model.primes.items() if name not in primes]
-        model = model.with_primes(prime for prime in unlisted if not any(prime.prices))
-    model = model.with_primes(primes.values()).with_notices(reading.notices + table.notices)
-    return model.with_file(where.file)
+    reading = Reading(encoding)
+    sheets, where = read_sheets(path, reading, model.nameable)
+    found = find_tables(sheets, where, LAYOUT.fits)
+    if len(found) > 1:
+        found = [table for table in found if names_a_prime(table, model)] or found
+    tables = adding_columns(found) or [apply_layout(found[0], LAYOUT) if found else open_table([], where, LAYOUT)]
+    for table in tables:
+        model = with_params(model, table, ignore_unknown)
+    notices = [*reading.notices, *unread_sheets(sheets, [table.title for table in tables], where)]
+    return model.with_notices(notices).with_file(where.file)
 
 
-def prime_cells(prime: Prime) -> list[Cell]:
-    """The cells under `PRIME_HEADINGS`. A probability that is a formula has none."""
-    controllable = None if prime.initiator and not prime.controllable else prime.controllable  # A price will decide.
-    return [*prime.prices, controllable, prime.probability if isinstance(prime.probability, float) else None]
-
-
-PRIME_HEADINGS = (*Prices._fields, "controllable", "probability")
-
-
-def params_rows(model: Model) -> list[list[Cell]]:
-    primes = map(model.prime, model.nameable)
-    rows: list[list[Cell]] = [[prime.name, prime.label, *prime_cells(prime)] for prime in primes]
-    return [["name", "label", *PRIME_HEADINGS], *rows]
-
-
-def write_params(model: Model, path: PathLike) -> None:
-    """Write a row for each prime, with what is known filled in and the rest blank, as CSV, TSV or XLSX.
-
-    Example:
-        >>> florian.write_params(florian.parse("T = A * B"), "prices.xlsx")
-    """
-    write_rows(path, params_rows(model))
+def names_a_prime(table: Table, model: Model) -> bool:
+    place = LAYOUT.places(table.header)["name"][0]
+    return any(
+        row.cells[place : place + 1] and row.cells[place] in model.nameable for row in table.rows(open_ended=True)
+    )

@@ -1,32 +1,36 @@
-"""The cells of CSV, TSV and XLSX files, read and written so that text stays text."""
+"""Rows of cells, and those of CSV and TSV files. Text stays text."""
 
 import csv
 import io
-import os
 import re
-import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from pathlib import Path
 from typing import NamedTuple
 
-from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
-from florian.formats.writing import replacing, writing_csv
 from florian.model.errors import InputError, Where
 from florian.model.limits import MAX_FILE_BYTES
 from florian.model.prices import plain
 
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-_FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
-_MAX_XLSX_ROWS, _MAX_XLSX_CELL = 1_048_576, 32_767
+FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
 
+MAX_SHEET_ROWS = 1_048_576
 TABLE_ENDINGS = (".xlsx", ".csv", ".tsv")
 Cell = str | int | float | Decimal | bool | None
 
 
 class Stored(str):
-    """A number that a workbook stored as a number, so that its decimal mark is not in doubt."""
+    """A number that a workbook or a DataFrame holds as a number, so that its decimal mark is not in doubt."""
+
+    unit = ""
+    """What the cell's format shows beside it. Under `%` the number is the fraction, and under `h:mm` seconds."""
+
+    @classmethod
+    def of(cls, value: object, unit: str = "") -> "Stored":
+        stored = cls(f"{value:.15g}" if isinstance(value, float) else value)  # A spreadsheet shows 15 digits.
+        stored.unit = unit
+        return stored
 
 
 class Unreadable(str):
@@ -36,17 +40,16 @@ class Unreadable(str):
 class Sheet(NamedTuple):
     """One way to see a file as rows: a worksheet, or the text split at one delimiter."""
 
-    rows: Iterator[tuple[int, list[str]]]
+    rows: Iterable[tuple[int, list[str]]]
+    """Those of a text can be read only once."""
     delimiter: str = ""
     title: str = ""
+    notices: tuple[str, ...] = ()
+    hidden: bool = False
 
-
-def read_sheets(path: PathLike, reading: Reading, known: Collection[str] = ()) -> list[Sheet]:
-    where = Where(os.fspath(path))
-    data = read_bytes(path)
-    if is_workbook(data, where):
-        return workbook_sheets(data, where)
-    return text_sheets(decode(data, where, reading, known), where)
+    @property
+    def filled(self) -> bool:
+        return any(any(cells) for _, cells in self.rows)
 
 
 def is_workbook(data: bytes, where: Where) -> bool:
@@ -79,92 +82,13 @@ def _split(text: str, delimiter: str, where: Where) -> Iterator[tuple[int, list[
 
 
 def _unguard(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA_LIKE.match(cell) else cell
+    return cell[1:] if cell.startswith("'") and FORMULA_LIKE.match(cell) else cell
 
 
 def csv_cell(cell: Cell) -> str:
     """A cell's text. An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(cell, str):
-        return "'" + cell if _FORMULA_LIKE.match(cell) else cell
+        return "'" + cell if FORMULA_LIKE.match(cell) else cell
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return "" if cell is None else plain(cell) if isinstance(cell, Decimal) else repr(cell)
-
-
-def workbook_sheets(data: bytes, where: Where) -> list[Sheet]:
-    import zipfile
-
-    from openpyxl import load_workbook
-
-    try:
-        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * MAX_FILE_BYTES:
-            raise InputError(
-                f"the workbook unpacks to over {2 * MAX_FILE_BYTES // 10**6} MB, which is the limit", where
-            )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=b) for b in (True, False))
-            sheets = []
-            for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
-                if shown.sheet_state == "visible":
-                    for sheet in (shown, typed):
-                        sheet.reset_dimensions()  # Some programs store wrong ones.
-                    pairs = zip(shown.iter_rows(values_only=True), typed.iter_rows(values_only=True), strict=True)
-                    rows = [[_cell_text(*cell, where) for cell in zip(*pair, strict=True)] for pair in pairs]
-                    sheets.append(Sheet(enumerate(rows, 1), title=shown.title))
-            return sheets
-    except InputError:
-        raise
-    except Exception as error:  # A damaged archive surfaces as almost any error of openpyxl, zipfile or the XML parser.
-        raise InputError(f"this is not a readable .xlsx workbook ({error})", where) from None
-
-
-def _cell_text(value: object, typed: object, where: Where) -> str:
-    if value is None:
-        return "" if typed is None else Unreadable("holds a formula with no saved value; open and save the workbook")
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return Stored(f"{value:.15g}" if isinstance(value, float) else value)  # A spreadsheet shows 15 digits.
-    if isinstance(value, str):
-        return clean(value.replace("_x000D_", ""), where).strip()
-    return Unreadable(f"holds a date or a time of day ({value}); write a plain number or text")
-
-
-def write_rows(path: PathLike, rows: Iterable[Sequence[Cell]]) -> None:
-    """Write XLSX, TSV or CSV, by the file's ending."""
-    suffix = Path(path).suffix.lower()
-    if suffix == ".xlsx":
-        _write_workbook(path, list(rows))
-        return
-    texts = [[csv_cell(cell) for cell in row] for row in rows]
-    with writing_csv(path) as file:
-        csv.writer(file, delimiter="\t" if suffix == ".tsv" else ",", lineterminator="\n").writerows(texts)
-
-
-def _write_workbook(path: PathLike, rows: list[Sequence[Cell]]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    if len(rows) > _MAX_XLSX_ROWS or any(len(str(cell)) > _MAX_XLSX_CELL for row in rows for cell in row):
-        raise InputError("the table does not fit in a worksheet; write it as .csv", Where(os.fspath(path)))
-    with replacing(path) as scratch:
-        workbook = Workbook(write_only=True)
-        sheet = workbook.create_sheet("Florian")
-        sheet.freeze_panes = "B2"
-        for column in range(len(rows[0])):
-            width = max(len(csv_cell(row[column])) for row in rows[:200] if column < len(row))
-            sheet.column_dimensions[get_column_letter(column + 1)].width = min(60, width + 3)
-        for row in rows:
-            cells = []
-            for value in row:
-                too_long = isinstance(value, Decimal) and len(value.as_tuple().digits) > 15
-                held = csv_cell(value) if too_long or isinstance(value, bool) else value
-                cell = WriteOnlyCell(sheet, float(held) if isinstance(held, Decimal) else held)
-                if isinstance(value, str) and value:
-                    cell.data_type = "s"
-                    cell.quotePrefix = bool(_FORMULA_LIKE.match(value))
-                cells.append(cell)
-            sheet.append(cells)
-        workbook.save(scratch)

@@ -3,23 +3,55 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from difflib import get_close_matches
-from itertools import chain
+from functools import lru_cache
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from florian.formats.numbers import NumberReader
-from florian.formats.tables.sheets import Sheet, Stored, Unreadable
+from florian.formats.tables.sheets import Sheet, Unreadable
 from florian.model.errors import InputError, Where, listing
+from florian.model.prices import ACTIONS, KINDS
+from florian.model.units import known_unit
 
 _HEADER_WITHIN = 50
 TOTALS = ("total", "totals", "sum", "grand total", "összesen")
 """What people call the row that adds a table up."""
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "owner", "megjegyzés")
+_BLANKS = frozenset({"n/a", "n.a.", "n. a.", "-", "--", "–", "—"})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PURPOSES = (*ACTIONS, "repair")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_TRAILING_UNIT = re.compile(
+    r"(.+?)(?:\s+in\s+|\s*,\s*|[\s_]+(?=per[\s_])|\s*(?=/|%|[$€£]))(.+)", re.DOTALL | re.IGNORECASE
+)
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", text.strip(" :?*").casefold())
+
+
+def _is_unit_word(word: str) -> bool:
+    return word.casefold() in ("pct", "percent", "fit") or any(known_unit(word, kind) for kind in KINDS)
+
+
+@lru_cache(maxsize=4096)
+def split_heading(heading: str) -> tuple[str, str]:
+    """A heading's key, without case or spacing, and its unit: 'Parry Cost (EUR)' is parry_cost and EUR."""
+    name, unit = heading.translate(_FULL_WIDTH).strip(" :?*"), ""
+    while match := _BRACKETED.fullmatch(name):
+        if _key(match[2]) in _PURPOSES:
+            name = f"{match[2]} {match[1]}"
+        else:
+            name, unit = match[1], unit or match[2].strip()
+    if not unit and (match := _TRAILING_UNIT.fullmatch(name)):
+        name, unit = match[1], match[2].replace("_", " ").strip()
+    elif not unit and (match := re.fullmatch(r"(.+)[\s_](\S+)", name)) and _is_unit_word(match[2]):
+        name, unit = match[1], match[2]
+    return _key(name), unit
 
 
 def column_key(heading: str) -> str:
-    """A heading without case, spacing or a unit in brackets: 'Parry Cost (EUR)' is parry_cost."""
-    return re.sub(r"[\s_-]+", "_", re.sub(r"\s*[(\[].*[)\]]\s*$", "", heading).strip(" :?*").casefold())
+    return split_heading(heading)[0]
 
 
 @dataclass(frozen=True)
@@ -29,16 +61,17 @@ class Layout:
     what: str
     columns: Mapping[str, Sequence[str]]
     required: Sequence[str]
-    open_ended: bool = False
-    """Whether a row may run on past the header."""
+    repeatable: str = ""
+    """A column that may stand several times."""
 
     def places(self, cells: Sequence[str]) -> dict[str, list[int]]:
-        """Where each column stands. A column's own name goes before its other names."""
+        """Where each column stands. A column's own name goes before its other names, and no place serves twice."""
         keys = [column_key(cell) for cell in cells]
         found = {}
         for column, others in self.columns.items():
             if name := next((name for name in (column, *others) if name in keys), None):
                 found[column] = [place for place, key in enumerate(keys) if key == name]
+                keys = ["" if key == name else key for key in keys]
         return found
 
     def fits(self, cells: Sequence[str]) -> bool:
@@ -51,8 +84,9 @@ class Row(NamedTuple):
     where: Where
 
     def text(self, column: str) -> str:
-        """The cell in a column; empty where the row or the table has none."""
-        return self.at(self.columns[column]) if column in self.columns else ""
+        """The cell in a column; empty where the row or the table has none, or has `n/a` or a dash."""
+        cell = self.at(self.columns[column]) if column in self.columns else ""
+        return "" if is_blank(cell) else cell
 
     def at(self, place: int) -> str:
         cell = self.cells[place] if place < len(self.cells) else ""
@@ -61,102 +95,158 @@ class Row(NamedTuple):
         return cell
 
     def required(self, column: str) -> str:
-        if not self.text(column):
+        cell = self.at(self.columns[column]) if column in self.columns else ""
+        if not cell:
             raise InputError(f"the '{column}' of this row is empty", self.where)
-        return str(self.text(column))
+        return str(cell)
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or (len(cell) < 6 and cell.casefold() in _BLANKS)
 
 
 class Table:
     """The rows under a header, without the empty ones."""
 
-    def __init__(self, sheet: Sheet, header: list[str], where: Where, others: Sequence[str] = ()) -> None:
-        self.header = header
+    def __init__(self, sheet: Sheet, above: list[str], header: list[str], where: Where) -> None:
         self.where = where
+        self.title = sheet.title
+        self.delimiter = sheet.delimiter
         self.columns: dict[str, int] = {}
-        self.notices = (
-            [f"{where.file}: only the sheet '{sheet.title}' is read, not {listing(others)}"] if others else []
-        )
-        self.delimited = bool(sheet.delimiter)
-        self._sheet = sheet
-        self._numbers = NumberReader((), None)
+        self.notices = list(sheet.notices)
+        self._lines = [
+            (line, cells) for line, cells in sheet.rows if any(cells) and cells != header and cells[0] != "```"
+        ]
+        if sheet.delimiter == "|":  # Markdown rules its header off.
+            self._lines = [entry for entry in self._lines if "".join(entry[1]).strip(":-")]
+        self.header = _joined(above, header) or header
+        if self._lines and (both := _joined(header, self._lines[0][1])):
+            self.header = both
+            del self._lines[0]
+        self.units = [split_heading(heading)[1] for heading in self.header]
 
-    def rows(self, open_ended: bool = False, numeric: Collection[str] = ()) -> list[Row]:
-        rows = []
+    def rows(self, open_ended: bool = False) -> list[Row]:
+        rows = [Row(cells, self.columns, self.where.at(line)) for line, cells in self._lines]
         width = len(self.header)
-        for line, cells in self._sheet.rows:
-            if any(cells) and cells != self.header:
-                rows.append(Row(cells, self.columns, self.where.at(line)))
-                if self._sheet.delimiter and not open_ended and any(cells[width:]):
-                    hint = "; a decimal comma needs quotes" if self._sheet.delimiter == "," else ""
-                    raise InputError(f"the row has {len(cells)} cells but the header {width}{hint}", rows[-1].where)
-        typed = (
-            cell for row in rows for column in numeric if not isinstance(cell := row.text(column), Stored) and cell
-        )
-        self._numbers = NumberReader(typed, None if self._sheet.delimiter == ";" else ".")
+        for row in rows if not open_ended else ():
+            if len(row.cells) > width and any(row.cells[width:]):
+                if not self.delimiter:
+                    self.notice("cells to the right of the header are ignored", row.where)
+                    break
+                hint = "; a decimal comma needs quotes" if self.delimiter == "," else ""
+                raise InputError(f"the row has {len(row.cells)} cells but the header {width}{hint}", row.where)
         return rows
 
-    def number(self, row: Row, column: str) -> Decimal:
-        text = row.text(column)
-        return Decimal(text) if isinstance(text, Stored) else self._numbers(text, column, row.where)
+    def take_unit_row(self, is_unit: Callable[[str], bool]) -> None:
+        """A row under the header that holds nothing but units gives them to its columns."""
+        cells = self._lines[0][1] if self._lines else []
+        words = {
+            place: cell.strip("()[] ") for place, cell in enumerate(cells[: len(self.header)]) if not is_blank(cell)
+        }
+        naming = next(iter(self.columns.values()))
+        bracketed = all(cells[place][0] in "([" for place in words)
+        if column_key(words.pop(naming, "unit")) not in ("unit", "units", "text") or not words:
+            return
+        numbers = any(word[:1].isdigit() and not is_unit(word) for word in words.values())
+        if bracketed or (any(map(is_unit, words.values())) and not numbers):
+            for place, word in words.items():
+                self.units[place] = word
+            del self._lines[0]
 
-    def probability(self, row: Row) -> float:
-        text = row.text("probability")
-        return float(text) if isinstance(text, Stored) else self._numbers.probability(text, row.where)
+    def notice(self, text: str, where: Where | None = None) -> None:
+        self.notices.append(f"{where or self.where}: {text}")
+
+    def name_ignored(self, layout: Layout, used: Collection[int] = ()) -> None:
+        """Say which columns with something in them are not read. Remarks need no word."""
+        absent = [column for column in layout.columns if column not in self.columns]
+        ignored = []
+        for place, heading in enumerate(self.header):
+            key = column_key(heading)
+            if place in used or place in self.columns.values() or key in REMARKS:
+                continue
+            near = get_close_matches(key, absent, 1, 0.74) or [column for column in absent if column in key.split("_")]
+            if near:
+                self.notice(f"the column '{heading}' is ignored; did you mean '{near[0]}'?")
+            elif any(place < len(cells) and cells[place] for _, cells in self._lines):
+                ignored.append(heading or f"column {place + 1}")
+        if ignored:
+            self.notice(f"these columns are ignored: {listing(ignored)}")
 
 
-def find_table(sheets: Iterable[Sheet], where: Where, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """The table under the first row that is a header. Of several delimiters, the one that gives most columns."""
-    found: list[tuple[Sheet, int, list[str]]] = []
+def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
+    """One header from two rows, such as `Prevention` over `cost` and `time`."""
+    header, purpose, joined = [], "", False
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        purpose = (above if column_key(above) in _PURPOSES else "") if above else purpose
+        if purpose and column_key(below) in KINDS:
+            header.append(f"{purpose} {below}")
+            joined = True
+        else:
+            header.append(below or above)
+    return header if joined else None
+
+
+def find_tables(sheets: Iterable[Sheet], where: Where, is_header: Callable[[list[str]], bool]) -> list[Table]:
+    """The table under the first header of each visible sheet. Of several delimiters, that with most columns."""
+    found: list[tuple[Sheet, list[str], list[str], int]] = []
     broken: list[InputError] = []
     for sheet in sheets:
+        above: list[str] = []
+        sheet = sheet._replace(rows=iter(sheet.rows))
         try:
-            filled = ((line, cells) for line, cells in sheet.rows if any(cells))
-            head = zip(range(_HEADER_WITHIN), filled, strict=False)
-            found += [next((sheet, line, cells) for _, (line, cells) in head if is_header(cells))]
-        except StopIteration:
-            continue
+            for line, cells in islice(
+                (entry for entry in sheet.rows if any(entry[1])), 0 if sheet.hidden else _HEADER_WITHIN
+            ):
+                if is_header(cells):
+                    found.append((sheet, above, cells, line))
+                    break
+                above = cells
         except InputError as error:
             broken.append(error)
-    if not found:
-        if len(broken) == 4:
-            raise broken[0]
-        return None
-    sheet, line, header = max(found, key=lambda entry: len(entry[2]) if entry[0].delimiter else 0)
-    return Table(sheet, header, where.at(line), [other.title for other, _, _ in found if other.title != sheet.title])
+    if not found and len(broken) == 4:
+        raise broken[0]
+    if found and found[0][0].delimiter:
+        found = [max(found, key=lambda entry: len(entry[2]))]
+    return [Table(sheet, above, header, where.at(line)) for sheet, above, header, line in found]
 
 
-def open_table(sheets: Iterable[Sheet], where: Where, layout: Layout) -> Table:
-    table = find_table(sheets, where, layout.fits)
-    if table is None:
-        raise InputError(
-            f"no header row found: {layout.what} needs the column(s) {listing(layout.required)}", where.at(1)
-        )
-    return apply_layout(table, layout)
+def unread_sheets(sheets: Iterable[Sheet], read: Collection[str], where: Where) -> list[str]:
+    """A notice of a workbook's other sheets."""
+    others = [sheet.title for sheet in sheets if sheet.title and sheet.title not in read and sheet.filled]
+    return [f"{where}: these sheets are not read: {listing(others)}"] if others else []
+
+
+def open_table(sheets: Sequence[Sheet], where: Where, layout: Layout) -> Table:
+    """The first table of this layout."""
+    tables = find_tables(sheets, where, layout.fits)
+    if not tables:
+        cause = f"no header row found: {layout.what} needs the column(s) {listing(layout.required)}"
+        raise InputError(cause, where.at(1))
+    tables[0].notices += unread_sheets(sheets, [tables[0].title], where)
+    return apply_layout(tables[0], layout)
 
 
 def apply_layout(table: Table, layout: Layout) -> Table:
     for column, places in layout.places(table.header).items():
-        if len(places) > 1 and not (layout.open_ended and column == layout.required[-1]):
+        if len(places) > 1 and column != layout.repeatable:
             raise InputError(f"the column '{table.header[places[0]]}' stands twice", table.where)
         table.columns[column] = places[0]
-    absent = [column for column in layout.columns if column not in table.columns]
-    names = set(chain(layout.columns, *layout.columns.values()))
-    for heading in table.header:
-        key = column_key(heading)
-        near = get_close_matches(key, absent, 1, 0.74) or [column for column in absent if column in key.split("_")]
-        if key not in names and near:
-            table.notices.append(f"{table.where}: the column '{heading}' is ignored; did you mean '{near[0]}'?")
     return table
+
+
+def separator_of(cell: str) -> str:
+    """The first of a semicolon, a comma and a line end that a cell has outside quotes."""
+    bare = re.sub(r'"(?:[^"]|"")*"', "", cell) if '"' in cell else cell
+    return next((mark for mark in (";", ",", "\n") if mark in bare), "")
 
 
 def split_names(cell: str, known: Collection[str], where: Where) -> list[str]:
     """The names in one cell, parted by semicolons, or else commas, or else spaces. Quotes keep a name whole."""
     if cell in known:
         return [str(cell)]
-    bare = re.sub(r'"(?:[^"]|"")*"', "", cell)
-    if '"' in bare:
+    if cell.count('"') % 2:
         raise InputError(f"a quote is not closed in '{cell}'", where)
-    mark = next((mark for mark in (";", ",", "\n") if mark in bare), r"\s")
+    mark = separator_of(cell) or r"\s"
     parts = (part.strip() for part in re.findall(rf'(?:"(?:[^"]|"")*"|[^"{mark}])+', cell))
     return [part[1:-1].replace('""', '"') if part[0] == part[-1] == '"' else part for part in parts if part]
 

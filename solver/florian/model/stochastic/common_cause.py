@@ -55,6 +55,9 @@ def add_group(
         raise InputError(f"common-cause group '{name}' ({model}) cannot have {len(factors)} factor(s)", where)
     if any(isinstance(factor, float) and not 0 <= factor <= 1 for factor in factors):
         raise InputError(f"common-cause group '{name}' has a factor outside 0 to 1", where)
+    numbers = [factor for factor in factors if isinstance(factor, float)]
+    if model == "phi-factor" and len(numbers) == len(factors) and abs(sum(numbers) - 1) > 1e-3:
+        draft.notice(f"the factors of '{name}' add up to {sum(numbers):g}, not to 1; they are taken as they are", where)
     shares = _shares(model, size, factors, where)
     if sum(comb(size, k) for k in shares) > MAX_CAUSES:
         raise InputError(f"common-cause group '{name}' has more than {MAX_CAUSES:,} causes, which is the limit", where)

@@ -47,6 +47,7 @@ _OPERATORS: dict[str, tuple[int, int, Callable[..., float]]] = {
     "and": (1, _MANY, lambda *values: all(values)),
     "or": (1, _MANY, lambda *values: any(values)),
     "exponential": (2, 2, laws.exponential),
+    "erlang": (3, 3, laws.erlang),
     "GLM": (4, 4, laws.glm),
     "Weibull": (4, 4, laws.weibull),
     "periodic-test": (4, 11, laws.periodic_test),
@@ -56,6 +57,7 @@ _OPERATORS: dict[str, tuple[int, int, Callable[..., float]]] = {
     "gamma-deviate": (2, 2, operator.mul),
     "beta-deviate": (2, 2, lambda alpha, beta: alpha / (alpha + beta)),
     "histogram": (3, _MANY, laws.histogram_mean),
+    "histogram-of-values": (3, _MANY, laws.histogram_of_values_mean),
 }
 _ARITY = {name: entry[:2] for name, entry in _OPERATORS.items()}
 _ARITY |= {MISSION_TIME.operator: (0, 0), "ite": (3, 3), "switch": (1, _MANY)}
@@ -66,7 +68,7 @@ def formula(name: str, arguments: tuple[Expression, ...], where: Where) -> Formu
     if name not in _ARITY:
         raise InputError(f"the expression '{name}' is not supported{suggestion(name, _ARITY)}", where)
     low, high = _ARITY[name]
-    if not low <= len(arguments) <= high or (name in ("switch", "histogram") and len(arguments) % 2 == 0):
+    if not low <= len(arguments) <= high or (name.startswith(("switch", "histogram")) and len(arguments) % 2 == 0):
         raise InputError(f"the expression '{name}' cannot take {len(arguments)} argument(s)", where)
     return Formula(name, arguments, where=where)
 
@@ -85,8 +87,21 @@ def references(expression: Expression | None) -> Iterator[Formula]:
     return (part for part in _formulas([expression]) if part.operator == "parameter")
 
 
+def operators(expressions: Iterable[Expression | None]) -> set[str]:
+    return {part.operator for part in _formulas(expressions)}
+
+
 def uses_mission_time(expressions: Iterable[Expression | None]) -> bool:
-    return any(part.operator == MISSION_TIME.operator for part in _formulas(expressions))
+    return MISSION_TIME.operator in operators(expressions)
+
+
+def constant_rate(expression: Expression | None) -> float | None:
+    """The rate of a plain exponential law over the mission."""
+    if isinstance(expression, Formula) and expression.operator == "exponential":
+        rate, time = expression.arguments
+        if isinstance(rate, float) and isinstance(time, Formula) and time.operator == MISSION_TIME.operator:
+            return rate
+    return None
 
 
 def check_parameters(parameters: Mapping[str, Expression], users: list[Expression | None]) -> None:

@@ -14,6 +14,17 @@ def exponential(rate: float, time: float) -> float:
     return -math.expm1(-rate * time)
 
 
+def erlang(rate: float, phases: float, time: float) -> float:
+    """A failure that takes several exponential steps. The smaller tail is summed, to keep its digits."""
+    _need(rate >= 0 and time >= 0 and phases in range(1, 101), "it needs a rate, a time and 1 to 100 phases")
+    mean = rate * time
+    if not mean:
+        return 0.0
+    steps = range(int(phases)) if mean > phases else range(int(phases), 2 * int(phases) + 200)
+    tail = math.fsum(math.exp(k * math.log(mean) - mean - math.lgamma(k + 1)) for k in steps)
+    return 1 - tail if mean > phases else tail
+
+
 def glm(on_demand: float, rate: float, repair: float, time: float) -> float:
     """A repairable component that may also fail on demand."""
     _need(0 <= on_demand <= 1, "the probability of failure on demand must lie between 0 and 1")
@@ -81,7 +92,15 @@ def lognormal_mean(*arguments: float) -> float:
 
 
 def histogram_mean(*arguments: float) -> float:
-    """From the lowest boundary, then each bin's upper boundary and weight."""
+    """As SCRAM has it: the lowest boundary, then each bin's upper boundary and weight."""
     bounds, weights = (arguments[0], *arguments[1::2]), arguments[2::2]
     middles = [(low + high) / 2 for low, high in pairwise(bounds)]
     return sum(middle * weight for middle, weight in zip(middles, weights, strict=True)) / sum(weights)
+
+
+def histogram_of_values_mean(*arguments: float) -> float:
+    """As the specification has it: a bin is drawn by its width, and gives its value."""
+    bounds, values = (arguments[0], *arguments[1::2]), arguments[2::2]
+    widths = [high - low for low, high in pairwise(bounds)]
+    _need(min(widths) > 0, "the boundaries must rise")
+    return math.fsum(width * value for width, value in zip(widths, values, strict=True)) / math.fsum(widths)

@@ -1,11 +1,13 @@
 """Equations as users type them: one `NAME = expression` a line."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from florian.formats.numbers import whole
+from florian.formats.typed.hierarchy import GateType, gate_type
+from florian.formats.typed.tokens import BARE, INFIX, KEYWORDS, Phrases, Token, has_phrases, left_side, statements_of
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, suggestion
 from florian.model.events import Gate, House, Initial, Op
@@ -13,22 +15,8 @@ from florian.model.limits import MAX_NESTING
 from florian.model.system import Model
 from florian.model.walks import post_order
 
-_BARE = r"\w(?:[\w.'′]|-(?=\w))*"
-_TOKEN = re.compile(rf'[^\S\n]*(?:({_BARE})|"((?:[^"\\\n]|\\.)*)"|“([^”\n]*)”|#.*|(&&|\|\||\S|\n)|$)')
-_SYMBOLS = {"*": "and", "&": "and", "&&": "and", "×": "and", "·": "and", "∧": "and", "+": "or", "|": "or", "||": "or"}
-_SYMBOLS |= {"∨": "or", "^": "xor", "!": "not", "~": "not", "¬": "not"}
-_INFIX = (Op.AND, Op.XOR, Op.OR)
-"""From the tightest to the loosest."""
-_KEYWORDS = {*_INFIX, Op.NOT, Op.TRUE, Op.FALSE}
 _FUNCTIONS = {op.value: op for op in Op if op not in (Op.NOT, Op.TRUE, Op.FALSE)}
 _DECLARATIONS = ("top", "label", *Initial)
-
-
-class _Token(NamedTuple):
-    kind: str
-    """`name`, `quoted`, a keyword, or a punctuation mark."""
-    text: str
-    line: int
 
 
 class _Term(NamedTuple):
@@ -40,31 +28,6 @@ class _Term(NamedTuple):
     most: int = 0
 
 
-def _statements(text: str, where: Where) -> Iterator[list[_Token]]:
-    """A statement ends with its line, unless a bracket is open or the line ends in an operator."""
-    tokens: list[_Token] = []
-    line, depth = where.line or 1, 0
-    for match in _TOKEN.finditer(text):
-        bare, quoted, curly, mark = match.groups()
-        if bare:
-            tokens.append(_Token(bare.lower() if bare.lower() in _KEYWORDS else "name", bare, line))
-        elif quoted is not None or curly is not None:
-            plain = curly if quoted is None else re.sub(r'\\(["\\n])', lambda m: m[1].replace("n", "\n"), quoted)
-            tokens.append(_Token("quoted", plain, line))
-        elif mark in ("\n", ";"):
-            if tokens and (mark == ";" or (depth <= 0 and tokens[-1].kind not in (*_INFIX, "not", "="))):
-                yield tokens
-                tokens, depth = [], 0
-            line += mark == "\n"
-        elif mark == '"':
-            raise InputError("a quote is not closed", where.at(line))
-        elif mark:
-            depth += (mark == "(") - (mark == ")")
-            tokens.append(_Token(_SYMBOLS.get(mark, mark), mark, line))
-    if tokens:
-        yield tokens
-
-
 @dataclass
 class _Bracket:
     """An open bracket: its finished arguments, and for each infix operator the operands that wait for their last."""
@@ -72,8 +35,10 @@ class _Bracket:
     line: int
     function: Op | None = None
     arguments: list[str] = field(default_factory=list)
-    waiting: dict[Op, list[str]] = field(default_factory=lambda: {op: [] for op in _INFIX})
+    waiting: dict[Op, list[str]] = field(default_factory=lambda: {op: [] for op in INFIX})
     negations: int = 0
+    type: GateType | None = None
+    """Of a vote in words."""
 
 
 class _Parser:
@@ -84,7 +49,7 @@ class _Parser:
         self._draft = draft
         self._where = where
 
-    def parse(self, tokens: list[_Token]) -> _Term | str:
+    def parse(self, tokens: list[Token]) -> _Term | str:
         stack = [_Bracket(self._where.line)]
         value: _Term | str | None = None
         place = 0
@@ -93,13 +58,13 @@ class _Parser:
             place += 1
             following = tokens[place].kind if place < len(tokens) else ""
             if value is None:
-                calls = following == "(" and token.kind in ("name", *_INFIX)
+                calls = following == "(" and token.kind in ("name", "type", *INFIX)
                 value = self._operand(token, calls, stack)
                 if calls:
                     place += 1
-            elif token.kind in _INFIX:
+            elif token.kind in INFIX:
                 op = Op(token.kind)
-                bracket.waiting[op].append(self._name(self._reduce(bracket, value, _INFIX.index(op))))
+                bracket.waiting[op].append(self._name(self._reduce(bracket, value, INFIX.index(op))))
                 value = None
             elif token.kind == "," and bracket.function:
                 bracket.arguments.append(self._name(self._reduce(bracket, value)))
@@ -109,7 +74,7 @@ class _Parser:
             elif len(stack) > 1 and token.line > bracket.line and "=" in (token.kind, following):
                 break
             else:
-                hint = "; put a name that has spaces in quotes" if token.kind == "name" else ""
+                hint = "" if token.kind in (")", ",", "=") else "; if it is a part of a name, put that in quotes"
                 raise InputError(f"expected an operator, found '{token.text}'{hint}", self._where.at(token.line))
         if len(stack) > 1:
             raise InputError("a bracket is not closed", self._where.at(stack[-1].line))
@@ -117,13 +82,20 @@ class _Parser:
             raise InputError(f"the equation of '{self._owner}' ends too early", self._where)
         return self._reduce(stack[0], value)
 
-    def _operand(self, token: _Token, calls: bool, stack: list[_Bracket]) -> _Term | str | None:
+    def _operand(self, token: Token, calls: bool, stack: list[_Bracket]) -> _Term | str | None:
         """The operand that a token is, or None if it only opens one."""
         where = self._where.at(token.line)
         if token.kind == "not":
             stack[-1].negations += 1
         elif token.kind == "(":
             stack.append(_Bracket(token.line))
+        elif (
+            calls
+            and token.text.lower() not in _FUNCTIONS
+            and not token.text.isdigit()
+            and (found := gate_type(token.text))
+        ):
+            stack.append(_Bracket(token.line, found.op, type=found))
         elif calls:
             if token.text.lower() not in _FUNCTIONS:
                 hint = suggestion(token.text, _FUNCTIONS) or "; is an operator missing before the bracket?"
@@ -137,11 +109,11 @@ class _Parser:
             raise InputError(f"brackets are nested over {MAX_NESTING:,} deep, which is the limit", where)
         return None
 
-    def _reduce(self, bracket: _Bracket, value: _Term | str, tighter: int = len(_INFIX)) -> _Term | str:
+    def _reduce(self, bracket: _Bracket, value: _Term | str, tighter: int = len(INFIX)) -> _Term | str:
         for _ in range(bracket.negations):
             value = _Term(Op.NOT, (self._name(value),))
         bracket.negations = 0
-        for op in _INFIX[:tighter]:
+        for op in INFIX[:tighter]:
             if bracket.waiting[op]:
                 value = _Term(op, (*bracket.waiting[op], self._name(value)))
                 bracket.waiting[op] = []
@@ -152,6 +124,8 @@ class _Parser:
         if bracket.function is None:
             return value
         arguments = [*bracket.arguments, self._name(value)]
+        if bracket.type:
+            return _Term(*bracket.type.gate(self._owner, arguments, self._where.at(bracket.line))[1:5])
         numbers = {Op.ATLEAST: 1, Op.CARDINALITY: 2}.get(bracket.function, 0)
         bounds = [whole(text, "the count", self._where.at(bracket.line)) for text in arguments[:numbers]]
         return _Term(bracket.function, tuple(arguments[numbers:]), *bounds)
@@ -162,7 +136,7 @@ class _Parser:
         return self._draft.bracket(self._owner, value.op, value.inputs, self._where, value.k, value.most)
 
 
-def _define(name: str, tokens: list[_Token], draft: Draft, where: Where, houses: bool) -> None:
+def _define(name: str, tokens: list[Token], draft: Draft, where: Where, houses: bool) -> None:
     term = _Parser(name, draft, where).parse(tokens)
     if term in ("0", "1") and tokens[0].kind == "name" and houses:
         draft.notice(f"'{term}' is read as a prime's name; for a constant write true or false", where)
@@ -176,29 +150,41 @@ def _define(name: str, tokens: list[_Token], draft: Draft, where: Where, houses:
 
 def read_formula(name: str, text: str, draft: Draft, where: Where) -> None:
     """Define one gate from a right-hand side."""
-    tokens = [token for statement in _statements(text, where) for token in statement]
+    tokens = [token for statement in statements_of(text, where) for token in statement]
+    if has_phrases(tokens):
+        tokens = Phrases(draft.gates, [tokens], where).joined(tokens)
     _define(name, tokens, draft, where, houses=False)
 
 
 def read_equations(text: str, draft: Draft, where: Where) -> None:
-    statements: list[list[_Token]] = []
-    for tokens in _statements(text, where):
-        if tokens[0].kind in _INFIX and statements:  # A line that starts with an operator carries on.
+    statements: list[list[Token]] = []
+    for tokens in statements_of(text, where):
+        if tokens[0].kind in INFIX and statements:  # A line that starts with an operator carries on.
             statements[-1] += tokens
         else:
             statements.append(tokens)
-    for first, *rest in statements:
+    equations = [left_side(tokens) for tokens in statements]
+    sides = [equation[1] for equation in equations if equation]
+    defined = {equation[0] for equation in equations if equation}
+    spaced = any(map(has_phrases, sides)) or any(
+        equation and len(equation[1]) < len(tokens) - 2 for equation, tokens in zip(equations, statements, strict=True)
+    )
+    phrases = Phrases(defined, sides, where) if spaced else None
+    for (first, *rest), equation in zip(statements, equations, strict=True):
         here = where.at(first.line)
-        if rest and rest[0].kind == "=" and first.kind in ("name", "quoted"):
-            _define(first.text, rest[1:], draft, here, houses=True)
+        if equation:
+            name, tokens = equation
+            _define(name, phrases.joined(tokens) if phrases else tokens, draft, here, houses=True)
         elif first.kind == "name" and first.text.lower() in _DECLARATIONS:
-            _declare(first.text.lower(), rest, draft, here)
+            whole_name = " ".join(token.text for token in rest if token.kind != ":")
+            named = [Token("quoted", whole_name, first.line)] if whole_name in defined else rest
+            _declare(first.text.lower(), named, draft, here)
         else:
-            hint = "; put a name that has spaces or is a keyword in quotes" if any(t.kind == "=" for t in rest) else ""
+            hint = "; put a name that has signs or is a keyword in quotes" if any(t.kind == "=" for t in rest) else ""
             raise InputError(f"expected an equation, NAME = expression{hint}", here)
 
 
-def _declare(word: str, tokens: list[_Token], draft: Draft, where: Where) -> None:
+def _declare(word: str, tokens: list[Token], draft: Draft, where: Where) -> None:
     names = [token.text for token in tokens if token.kind in ("name", "quoted")]
     usage = {"top": "top NAME", "label": 'label NAME "text"'}.get(word, f"{word} NAME, NAME")
     wanted = {"top": 1, "label": 2}.get(word, len(names) or 1)
@@ -214,7 +200,7 @@ def _declare(word: str, tokens: list[_Token], draft: Draft, where: Where) -> Non
 
 
 def quote(name: str) -> str:
-    if re.fullmatch(_BARE, name) and name.lower() not in _KEYWORDS:
+    if re.fullmatch(BARE, name) and name.lower() not in KEYWORDS:
         return name
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
@@ -229,7 +215,7 @@ def formula_text(gate: Gate, gates: Mapping[str, Gate]) -> str:
     for name in post_order([gate.name], brackets):
         part = gates[name]
         inputs = [written[x] if x in written else quote(x) for x in part.inputs]
-        if part.op in _INFIX and len(inputs) > 1:
+        if part.op in INFIX and len(inputs) > 1:
             text = {Op.AND: " * ", Op.OR: " + ", Op.XOR: " xor "}[part.op].join(inputs)
             written[name] = text if part is gate else f"({text})"
         elif part.op in (Op.TRUE, Op.FALSE, Op.NOT):

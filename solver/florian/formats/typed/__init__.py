@@ -1,0 +1,1 @@
+"""Models as people type them: equations, outlines and indented lists."""
