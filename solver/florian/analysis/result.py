@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from florian.circuit.compiled import Compiled
 from florian.circuit.core import TRUE, Circuit
+from florian.formats.text import PathLike
 from florian.model.errors import InputError, LimitError, suggestion
 from florian.model.limits import Budget
 from florian.model.system import Model
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 NOT_MONOTONE = "the model is not monotone: a prime that becomes passive may make the top active"
 _CONSTANT_SECONDS = 2.0
@@ -30,6 +34,18 @@ class Result:
         from florian.present.writers.objects import as_dict
 
         return as_dict(self)
+
+    def to_frame(self) -> "DataFrame":
+        """What `--format csv` prints, as a pandas DataFrame. Its `attrs` have `stopped` and `notices`."""
+        from florian.present.writers.objects import as_frame
+
+        return as_frame(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the answer as .xlsx, .csv, .json or .txt."""
+        from florian.present.writers.objects import save_result
+
+        save_result(self, path)
 
     def __str__(self) -> str:
         from florian.present.writers.objects import as_text

@@ -91,7 +91,8 @@ def _explain(error: BaseException) -> int:
             return status.ANSWERED
         say("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         return status.BAD_INPUT
-    say("error", str(error) or "the memory ran out")
     if isinstance(error, InputError):
+        say("error", *error.lines)
         return status.BAD_INPUT
+    say("error", str(error) or "the memory ran out")
     return status.CUT_SHORT if isinstance(error, LimitError | MemoryError) else status.FAILED

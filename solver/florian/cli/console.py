@@ -13,9 +13,9 @@ from florian.present.writers.terminal import printable
 _QUIET_SECONDS = 1.0
 
 
-def say(kind: str, message: str) -> None:
+def say(kind: str, *lines: str) -> None:
     with suppress(OSError):  # There is nowhere left to say so.
-        print(f"{kind}: {printable(message)}", file=sys.stderr)
+        print(f"{kind}: " + "\n       ".join(map(printable, lines)), file=sys.stderr)
 
 
 def reader_has_left(error: OSError) -> bool:

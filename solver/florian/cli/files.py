@@ -63,12 +63,15 @@ def template(
     limits: Limits,
     output: Annotated[Path, Option("The table to write: .xlsx, .csv or .tsv.", "FILE", flags=("--output", "-o"))],
 ) -> int:
-    """Write a table of the primes with blank prices, to fill in and give back with --params."""
+    """Write a table of the primes with blank prices, to fill in and give back with --params.
+
+    A table that exists is kept as it is, and only gets rows for the primes that it lacks.
+    """
     check_ending(output, TABLE_ENDINGS, "a table")
     with session(source, None, limits, output) as run:
-        florian.write_params(run.model, output)
+        kept = florian.write_params(run.model, output, keep=True)
         run.progress.stop()
-        notify(run.notices)
+        notify((*run.notices, *kept))
     return status.ANSWERED
 
 

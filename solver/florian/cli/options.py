@@ -84,6 +84,10 @@ class ModelOptions:
         str | None, Option("The encoding of text files that do not mark theirs, such as cp1250.", "NAME", "model")
     ] = None
 
+    histograms: Annotated[str, Option("Whose reading of Open-PSA's histograms to take.", "standard|scram", "model")] = (
+        "standard"
+    )
+
     def load(self) -> Model:
         failing = self.failing == ["all"] or names(self.failing)
         model = load(
@@ -92,6 +96,7 @@ class ModelOptions:
             sources=names(self.source),
             target=self.target or "",
             failing=failing,
+            histograms=self.histograms,
         )
         for path in self.params or ():
             model = read_params(model, path, self.encoding, self.ignore_unknown)
@@ -153,7 +158,7 @@ class Limits:
 @dataclass
 class Destination:
     format: Annotated[
-        str | None, Option("By default a table, or what the ending of --output names.", "table|json|csv", "run")
+        str | None, Option("By default a table, or what the ending of --output names.", "table|json|csv|xlsx", "run")
     ] = None
     output: Annotated[
         Path | None, Option("Write to this file, replacing it only when done.", "FILE", "run", flags=("--output", "-o"))
@@ -163,12 +168,14 @@ class Destination:
         one_of(self.kind, FORMATS, "the format")
         if self.output and not (self.format and self.output.suffix.lower() in (".tsv", ".html", ".xml")):
             endings = (".txt",) if self.kind == "table" else (f".{self.kind}", ".txt")
-            check_ending(self.output, endings if self.format else (".txt", ".json", ".csv"), "this answer")
+            check_ending(self.output, endings if self.format else (".txt", ".json", ".csv", ".xlsx"), "this answer")
+        if self.kind == "xlsx" and not self.output:
+            raise InputError("a workbook needs a file; name it with --output")
 
     @property
     def kind(self) -> str:
         ending = self.output.suffix.lower()[1:] if self.output else ""
-        return self.format or (ending if ending in ("json", "csv") else "table")
+        return self.format or (ending if ending in ("json", "csv", "xlsx") else "table")
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The commands about plans: one state, many states, and many solvers."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,8 +10,9 @@ from florian.cli import status
 from florian.cli.console import Progress, say
 from florian.cli.options import Destination, MissionTime, ModelOptions, RunOptions, StateOptions, names
 from florian.cli.parser import Option
-from florian.cli.session import answer, output, session
-from florian.formats.tables.sheets import TABLE_ENDINGS, write_rows
+from florian.cli.session import answer, refuse_overwriting, session, write_answer
+from florian.formats.tables.sheets import TABLE_ENDINGS
+from florian.formats.tables.sources import write_rows
 from florian.formats.writing import check_ending, check_writable, write_text
 from florian.model.errors import InputError
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
@@ -30,8 +32,10 @@ class Aim:
 @dataclass
 class Wishes(Aim):
     solver: Annotated[str, Option("The back end.", "auto|maxsat|cpsat|diagram", "plan")] = "auto"
-    deadline: Annotated[str | None, Option("The plan may take at most this time.", "TIME", "plan")] = None
-    budget: Annotated[str | None, Option("The plan may cost at most this.", "COST", "plan")] = None
+    deadline: Annotated[str | None, Option("The plan may take at most this time, such as 8 or 2h.", "TIME", "plan")] = (
+        None
+    )
+    budget: Annotated[str | None, Option("The plan may cost at most this, such as 500 or 5k€.", "COST", "plan")] = None
     require: Annotated[list[str] | None, Option("Primes or measures that the plan must contain.", "A,B", "plan")] = None
     forbid: Annotated[list[str] | None, Option("Primes or measures that it must not contain.", "A,B", "plan")] = None
     crews: Annotated[int, Option("Crews that work in parallel. Time is then when the last is done.", "N", "plan")] = 1
@@ -99,6 +103,8 @@ def scenarios(
             raise InputError("give either --states FILE or --random N")
         cases: list[Any] = list(model.states.items())
         if states is not None:
+            if how.output:
+                refuse_overwriting(how.output, [states])
             cases = florian.read_cases(model, states, source.encoding, run.notices)
         elif random is not None:
             cases = florian.random_states(model, random, seed)
@@ -108,8 +114,9 @@ def scenarios(
         found = florian.iter_scenarios(
             model, cases, jobs=jobs, scheduler=scheduler, time_limit=run.budget, pessimal=pessimal, **options
         )
-        with output(how, run.progress) as out:
-            troubled = write_cases(out, model, found, [name for name, _ in cases], pessimal)
+        troubled = write_answer(
+            how, run.progress, partial(write_cases, model, found, [name for name, _ in cases], pessimal)
+        )
         errors = [case for case in troubled.cases if case.error]
         code = run.close(troubled, status.NO_PLAN if troubled.cases else status.ANSWERED)
         if errors:
@@ -157,8 +164,7 @@ def compare(
         )
     finally:
         progress.stop()
-    with output(destination, progress) as out:
-        out.result(result)
+    write_answer(destination, progress, lambda out: out.result(result))
     if csv:
         grid = dispatch.table(result)
         write_rows(csv, [grid.columns, *grid.rows])

@@ -6,7 +6,7 @@ from typing import Annotated
 import florian
 from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions
 from florian.cli.parser import Option
-from florian.cli.session import answer, output, session
+from florian.cli.session import answer, session, write_answer
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 
 _Solver = Annotated[str, Option("The engine for points.", "auto|sat|diagram|expand")]
@@ -62,9 +62,7 @@ def points(kind: str) -> Callable[..., int]:
                 return answer(run, how, stream.count())
             from florian.present.writers.point_stream import write_points
 
-            with output(how, run.progress) as out:
-                summary = write_points(out, stream)
-            return run.close(summary)
+            return run.close(write_answer(how, run.progress, lambda out: write_points(out, stream)))
 
     usual = "cut" if kind == "weak" else "path"
     command.__doc__ = f"List, rank or count the {kind} points (minimal {usual} sets). Also called `{usual}sets`."

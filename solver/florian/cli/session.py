@@ -1,27 +1,30 @@
 """One run of a command: its model, state and budget, where its answer goes, and its exit status."""
 
+import io
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from florian.analysis.result import Result
 from florian.cli import status
 from florian.cli.console import Progress, notify, say, shows_colour
 from florian.cli.options import Destination, Limits, ModelOptions, StateOptions
 from florian.cli.watchdog import Watchdog
+from florian.formats.text import PathLike
 from florian.formats.writing import check_writable, writing, writing_csv
 from florian.model.errors import InputError, Where
 from florian.model.limits import DEFAULT_MEMORY_MB, Budget
 from florian.model.state import State
 from florian.model.system import Model
-from florian.present.writers.output import Output
+from florian.present.writers.output import Output, write_answer_workbook
 from florian.present.writers.terminal import Terminal
 
+R = TypeVar("R", bound=Result)
 _CLOSING_SECONDS_PER_EVENT = 15e-6
 """What it takes, after the deadline, to find a quick answer, check it and write it."""
 _CLOSING_SECONDS_TOLERATED = 0.3
@@ -75,7 +78,7 @@ def session(
         notices = list(model.notices)
         state = given.read(model, source.encoding, notices) if given else None
         if target:
-            _refuse_overwriting(target, model)
+            refuse_overwriting(target, [*model.files, *([given.state] if given and given.state else [])])
         watchdog.activity = "working, before there was an answer"
         progress("working")
         yield Session(model, state, _with_time_to_close(budget, model, closing), progress, notices, watchdog)
@@ -89,27 +92,30 @@ def _with_time_to_close(budget: Budget, model: Model, seconds_per_event: float) 
     return replace(budget, deadline=budget.deadline - needed) if needed > 0 else budget
 
 
-def _refuse_overwriting(output: Path, model: Model) -> None:
-    if output.exists() and any(os.path.exists(file) and output.samefile(file) for file in model.files):
+def refuse_overwriting(output: Path, files: Iterable[PathLike]) -> None:
+    if output.exists() and any(os.path.exists(file) and output.samefile(file) for file in files):
         raise InputError("the output would replace one of the model's own files", Where(str(output)))
 
 
-@contextmanager
-def output(destination: Destination, progress: Progress) -> Iterator[Output]:
+def write_answer(destination: Destination, progress: Progress, write: Callable[[Output], R]) -> R:
+    """Call `write`, which returns the result that it wrote."""
+    if destination.output and destination.kind == "xlsx":
+        out = Output(io.StringIO(), "xlsx")
+        result = write(out)
+        write_answer_workbook(destination.output, out.kept, result)
+        return result
     if destination.output:
         with (writing_csv if destination.kind == "csv" else writing)(destination.output) as file:
-            yield Output(file, destination.kind)
-    elif sys.stdout is None:
+            return write(Output(file, destination.kind))
+    if sys.stdout is None:
         raise InputError("there is no standard output to write to; name a file with --output")
-    elif sys.stdout.isatty():
+    if sys.stdout.isatty():
         progress.stop()
-        yield Output(sys.stdout, destination.kind, Terminal(shows_colour(), shutil.get_terminal_size().columns))
-    else:
-        yield Output(sys.stdout, destination.kind)
+        return write(Output(sys.stdout, destination.kind, Terminal(shows_colour(), shutil.get_terminal_size().columns)))
+    return write(Output(sys.stdout, destination.kind))
 
 
 def answer(run: Session, destination: Destination, result: Result, code: int = status.ANSWERED) -> int:
     run.watchdog.activity = "writing the answer"
-    with output(destination, run.progress) as out:
-        out.result(result)
+    write_answer(destination, run.progress, lambda out: out.result(result))
     return run.close(result, code)

@@ -10,6 +10,7 @@ from florian.model.prices import plain
 from florian.model.state import Value
 from florian.model.stochastic.rounding import TINY
 from florian.model.system import Model
+from florian.model.units import with_unit
 
 MARKS = {Value.ACTIVE: "●", Value.FREE: "◐", Value.PASSIVE: "○"}
 
@@ -114,3 +115,14 @@ def cut_short(stopped: str | None) -> list[Block]:
 def records(rows: Iterable[Any]) -> list[dict[str, Any]]:
     """Named tuples as JSON objects."""
     return [row._asdict() for row in rows]
+
+
+def amount(model: Model, kind: str, value: Decimal | None) -> str:
+    """A cost or a time with its unit."""
+    return with_unit(shown(value), model.units.of(kind))
+
+
+def headed(model: Model, columns: Iterable[str]) -> list[str]:
+    """Headings, those of costs and times with their units."""
+    units = {"cost": model.units.cost, **dict.fromkeys(("time", "start", "end"), model.units.time)}
+    return [f"{column} ({units[column]})" if units.get(column) else column for column in columns]

@@ -13,14 +13,14 @@ from florian.analysis.points.stream import weak_points
 from florian.analysis.pricing import charged, price_of
 from florian.analysis.top import with_default_top
 from florian.formats.numbers import NumberReader
-from florian.formats.tables.params import params_rows
 from florian.formats.tables.sheets import Cell, csv_cell
+from florian.formats.tables.template import params_rows
 from florian.model.errors import NOWHERE, InputError
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State, Value, parse_value
 from florian.model.system import Model
-from florian.present.document import Block, Heading, Line, sentence
+from florian.present.document import Block, Heading, Line, headed, sentence
 from florian.present.views import points
 from florian.present.writers.html import blocks_html, render, tree_panels
 from florian.present.writers.report import headline, plan_cards
@@ -62,7 +62,13 @@ class Monitor:
         }
         primes = [model.primes[name] for name in self._primes]
         return render(
-            "monitor.html", name=model.name, states=list(model.states), primes=primes, tree=self._tree, start=start
+            "monitor.html",
+            name=model.name,
+            states=list(model.states),
+            primes=primes,
+            price_headings=headed(model, KINDS),
+            tree=self._tree,
+            start=start,
         )
 
     def _state(self, question: Any) -> State:

@@ -13,6 +13,8 @@ from florian.engines.optimise.greedy import irreducible
 from florian.engines.optimise.prevention import Breaches
 from florian.model.errors import LimitError, listing
 from florian.model.limits import Budget
+from florian.model.prices import plain
+from florian.model.units import with_unit
 
 
 class Obstacle(NamedTuple):
@@ -37,7 +39,10 @@ def obstacle(request: Request, offers: Offers, budget: Budget) -> Obstacle:
             if point := Breaches(compiled.circuit, options.depth).minimal(reachable, budget.for_a_check()):
                 reason = f"a depth of {options.depth} needs as many primes of each weak point, and one has too few"
                 return Obstacle(f"{reason} that a plan can hold", compiled.names(point))
-    asked = [f"{kind} at most {most}" for kind, most in options.limits.items()]
+    asked = [
+        f"{kind} at most {with_unit(plain(most), request.model.units.of(kind))}"
+        for kind, most in options.limits.items()
+    ]
     if options.depth > 1:
         asked.append(f"a depth of {options.depth}")
     if options.require or options.forbid:
@@ -59,10 +64,12 @@ def _weak_point_within(stuck: Set[int], request: Request, budget: Budget) -> lis
     return None
 
 
-def plan_notices(request: Request, plans: Iterable[Plan]) -> Iterator[str]:
+def plan_notices(request: Request, offers: Offers, plans: Iterable[Plan]) -> Iterator[str]:
     model = request.model
     if not model.priced:
         yield "the primes have no prices, so plans use measures only" if model.measures else UNPRICED
+    if unpriced := {offers.name(leaf): None for leaves in offers.unpriced.values() for leaf in leaves}:
+        yield f"a price is missing for {listing(unpriced)}, but even 0 would not change these plans"
     wide = {name: None for plan in plans for name in plan.measures if len(model.measures[name].primes) > 1}
     if request.options.depth > 1 and wide:
         yield f"the depth counts failures of single primes; if a measure fails whole, so may the plan: {listing(wide)}"

@@ -1,6 +1,6 @@
 """Step 2: what a plan can buy in this state, and at what price. An offer is a prime or a measure, known by its leaf."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Set
 from decimal import Decimal
 from functools import cached_property
 
@@ -24,6 +24,7 @@ class Offers:
         self.barred = precomputed.uncontrollable | {precomputed.leaf[name] for name in request.options.forbid}
         self.measures = self._usable_measures()
         """The primes of each measure that may be used."""
+        self.unpriced: dict[str, list[int]] = {}
         self.weights = {kind: self._prices(kind) for kind in KINDS}
         """Prices in whole units. A kind that the request can do without is dropped if some are missing."""
 
@@ -69,8 +70,12 @@ class Offers:
             weights |= {leaf: min(share, weights.get(leaf, share)) for leaf in leaves}
         return weights
 
-    def insist_on_prices(self, useful: Collection[int]) -> None:
-        """Refuse the request if one of these offers lacks a price that it needs."""
+    def insist_on_prices(self, useful: Collection[int], for_the_best: bool = False) -> None:
+        """Refuse the request if one of these offers lacks a price that it needs.
+
+        The best plans do not need the price of what they would leave out even if it were free. So with `for_the_best`,
+        a few may be tried at 0, and `refuse_unpriced` must then see each plan.
+        """
         options = self._options
         needed = {*options.objectives, *options.limits}
         if options.pareto:
@@ -79,9 +84,18 @@ class Offers:
             needed.add("time")
         for kind in KINDS:
             if missing := [leaf for leaf in useful if leaf not in self.weights[kind]]:
-                if kind in needed:
+                if kind not in needed:
+                    del self.weights[kind]
+                elif for_the_best and 4 * len(missing) <= len(useful):
+                    self.unpriced[kind] = missing
+                    self.weights[kind] |= dict.fromkeys(missing, 0)
+                else:
                     raise self._missing(missing, kind)
-                del self.weights[kind]
+
+    def refuse_unpriced(self, chosen: Set[int]) -> None:
+        for kind, missing in self.unpriced.items():
+            if not chosen.isdisjoint(missing):
+                raise self._missing(missing, kind)
 
     def _missing(self, leaves: list[int], kind: str) -> InputError:
         action, other = self.action(leaves[0]), "time" if kind == "cost" else "cost"

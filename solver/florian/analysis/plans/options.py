@@ -1,15 +1,17 @@
 """What may be asked of a plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any
 
 from florian.analysis.result import at_least, one_of
 from florian.engines.optimise.back_ends import OPTIMISERS
+from florian.formats.quantities import in_units, typed_amount
 from florian.model.errors import InputError
 from florian.model.prices import KINDS, Number, as_price
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
+from florian.model.units import Units
 
 MAX_CREWS = 1000
 MAX_DEPTH = 100
@@ -55,7 +57,8 @@ class PlanOptions:
             object.__setattr__(self, names, (given,) if isinstance(given, str) else tuple(given))
         if both := [name for name in self.require if name in self.forbid]:
             raise InputError(f"'{both[0]}' is both required and forbidden")
-        self.limits  # noqa: B018  A limit that is no price is refused here.
+        for kind, what, value in self._given_limits():
+            typed_amount(value, kind, what)
         self._check_combination()
 
     def _check_combination(self) -> None:
@@ -74,5 +77,13 @@ class PlanOptions:
 
     @property
     def limits(self) -> dict[str, Decimal]:
+        """As numbers. A limit that is text with a unit is one only `in_units`."""
+        return {kind: as_price(value, what) for kind, what, value in self._given_limits()}
+
+    def _given_limits(self) -> list[tuple[str, str, Number]]:
         given = (("cost", "the budget", self.budget), ("time", "the deadline", self.deadline))
-        return {kind: as_price(value, what) for kind, what, value in given if value is not None}
+        return [(kind, what, value) for kind, what, value in given if value is not None]
+
+    def in_units(self, units: Units) -> "PlanOptions":
+        limits = {kind: in_units(value, kind, units, what) for kind, what, value in self._given_limits()}
+        return replace(self, budget=limits.get("cost"), deadline=limits.get("time")) if limits else self

@@ -121,6 +121,7 @@ class Planner:
 
 def _find_plans(model: Model, search: PlanSearch, request: Request, offers: Offers, budget: Budget) -> Plans:
     def checked(answer: Answer, kind: str) -> Plan:
+        offers.refuse_unpriced(answer.chosen)
         return verified(as_plan(answer, kind, request.model, offers), kind, request, budget)
 
     options, best = request.options, search.best_of_each()
@@ -137,7 +138,7 @@ def _find_plans(model: Model, search: PlanSearch, request: Request, offers: Offe
         plans=plans,
         alternatives={kind: tuple(plan for plan in ranked if plan.found) for kind, ranked in ranks.items() if ranked},
         front=tuple(plan for plan in front if plan.found) if options.pareto else None,
-        notices=tuple(plan_notices(request, every)),
+        notices=tuple(plan_notices(request, offers, every)),
         stopped=None if all(plan.proved for plan in every) else f"{limit} before every plan was proved best",
     )
 
@@ -179,8 +180,8 @@ def plan(
         action: Which price an active prime pays: `parry` or `renovation`.
         objective: `cost` or `time`. By default there is a plan for each.
         solver: `auto`, `maxsat`, `cpsat` or `diagram`.
-        deadline: The most time that a plan may take.
-        budget: The most that a plan may cost.
+        deadline: The most time that a plan may take: a number, or a text such as `"2 days"`.
+        budget: The most that a plan may cost: a number, or a text such as `"5 k$"`.
         require: Primes or measures that a plan must contain.
         forbid: Primes or measures that it must not contain.
         crews: Crews that work in parallel. A plan's time is when the last is done.

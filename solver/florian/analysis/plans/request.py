@@ -51,6 +51,7 @@ def make_request(
                 hint = suggestion(name, [*model.nameable, *model.measures])
                 raise InputError(f"'{name}' is neither a prime nor a measure{hint}", model.where)
             model.prime(name)
+    options = options.in_units(model.units)
     if model.composites:
         require, forbid = (as_primes(model, names, whole) for names in (options.require, options.forbid))
         options = replace(options, require=require, forbid=forbid)

@@ -4,20 +4,26 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from florian.analysis.plans.cases import Case, CaseJob, NamedState
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
 from florian.analysis.result import Result, at_least
 from florian.analysis.top import with_default_top
+from florian.formats.tables.sources import is_frame
+from florian.formats.tables.states import read_cases
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.prices import Number
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _PRECOMPUTE_FROM = 10
-States = Mapping[str, State] | Iterable[NamedState]
+States: TypeAlias = "Mapping[str, State] | Iterable[NamedState] | DataFrame"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +114,9 @@ def _cases(
 ) -> Iterator[Case]:
     at_least(jobs, 1, "the number of jobs")
     model = with_default_top(model)
-    cases: list[NamedState] = list(states.items() if isinstance(states, Mapping) else states)
+    if is_frame(states):
+        states = read_cases(model, states)
+    cases = list(states.items() if isinstance(states, Mapping) else cast("Iterable[NamedState]", states))
     job = CaseJob(model, options, len(cases) >= _PRECOMPUTE_FROM)
     if jobs == 1 and scheduler is None:
         quiet = replace(budget, on_progress=None)
@@ -145,7 +153,7 @@ def scenarios(
     """The best plans for each of many states. The keywords not listed here are those of `florian.plan`.
 
     Args:
-        states: States by the names of their cases, or pairs of a name and a state.
+        states: States by the names of their cases, pairs of a name and a state, or a DataFrame of cases.
         jobs: Processes to use. A script then needs the `if __name__ == "__main__":` guard, as its workers import it.
         scheduler: The address of a Dask scheduler to run on instead. The answers are the same either way.
 

@@ -86,7 +86,7 @@ class PlanSearch:
         if self._family and others and all(len(weights) == offers.count for weights in offers.weights.values()):
             values = zip(self._request.compiled.leaves, others, strict=True)  # No circuit is needed, then.
             return [leaf for leaf, value in values if value and leaf not in offers.barred]
-        offers.insist_on_prices(self._encoding.useful)
+        offers.insist_on_prices(self._encoding.useful, for_the_best=not self._options.pessimal)
         return self._encoding.useful
 
     def _objective(self, kind: str) -> Objective:

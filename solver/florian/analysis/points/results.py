@@ -1,11 +1,12 @@
 """What comes back from a request for points."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
 from florian.analysis.points.trace import Step
 from florian.analysis.result import Result
+from florian.model.errors import InputError
 
 Point = tuple[str, ...]
 
@@ -30,3 +31,8 @@ class Points(Result):
     monotone: bool
     in_state: bool
     steps: tuple[Step, ...] = ()
+
+    def __iter__(self) -> Iterator[Point]:
+        if self.points is None:
+            raise InputError("these points were counted, not listed")
+        return iter(self.points)

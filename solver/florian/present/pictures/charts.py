@@ -83,8 +83,8 @@ def _plot(series: Mapping[str, Sequence[tuple[float, float]]], titles: tuple[str
     return frame(_WIDTH + 150 if cactus else _WIDTH, _HEIGHT, titles[0], "".join(parts))
 
 
-def front_chart(points: Sequence[tuple[float, float]]) -> str:
-    return _plot({"front": points}, ("The cost-time front", "cost", "time"), cactus=False)
+def front_chart(points: Sequence[tuple[float, float]], across: str, up: str) -> str:
+    return _plot({"front": points}, ("The cost-time front", across, up), cactus=False)
 
 
 def cactus_plot(seconds: Mapping[str, Sequence[float]]) -> str:

@@ -11,6 +11,7 @@ from florian.present.document import (
     Heading,
     Line,
     Share,
+    amount,
     counted,
     first_few,
     joined,
@@ -37,7 +38,7 @@ def blocks(result: Covered) -> Iterator[Block]:
         if prime.cover.primes:
             names = (labelled(model, name) for name in prime.cover.primes)
             proof = "proved cheapest" if prime.cover.status == "optimal" else "not proved cheapest"
-            yield Line(f"Cover at cost {shown(prime.cover.cost)} ({proof}): {joined(names)}")
+            yield Line(f"Cover at cost {amount(model, 'cost', prime.cover.cost)} ({proof}): {joined(names)}")
         if prime.siblings:
             yield Line(f"Siblings that can decide its gate: {first_few(prime.siblings)}")
         rows = [(name, model.label(name), Share(share)) for name, share in prime.shares.items()]

@@ -12,11 +12,12 @@ from florian.present.document import (
     Heading,
     Line,
     Share,
+    amount,
     counted,
     first_few,
+    headed,
     joined,
     records,
-    shown,
 )
 from florian.present.views.plans import BEST, plan_keys, totals, verdict
 
@@ -46,17 +47,16 @@ def blocks(result: Defence) -> Iterator[Block]:
         )
         for rank, s in enumerate(result.sets or (), 1)
     ]
-    yield Grid(("#", "size", "cost", "cost index", "time", "time index", "note", "primes"), rows)
+    yield Grid(headed(model, ("#", "size", "cost", "cost index", "time", "time index", "note", "primes")), rows)
     if result.plan and result.plan.found:
-        yield Heading(f"The {BEST[result.by]} plan that prevents the top alone: {totals(result.plan)}")
-        yield Line(f"{joined(job.name for job in result.plan.jobs)} ({verdict(result.plan, result.by)})")
+        yield Heading(f"The {BEST[result.by]} plan that prevents the top alone: {totals(model, result.plan)}")
+        yield Line(f"{joined(job.name for job in result.plan.jobs)} ({verdict(model, result.plan, result.by)})")
     elif result.plan and result.plan.proved:
         yield Line("No plan prevents the top.", "bad")
     if result.extra is not None:
         verb = "costs" if result.by == "cost" else "takes"
-        yield Line(
-            f"Defending the whole level {verb} {shown(abs(result.extra))} {'less' if result.extra < 0 else 'more'}."
-        )
+        extra = amount(model, result.by, abs(result.extra))
+        yield Line(f"Defending the whole level {verb} {extra} {'less' if result.extra < 0 else 'more'}.")
     if result.prevents is False:
         yield Line("The first of these sets does not prevent the top.", "warn")
 

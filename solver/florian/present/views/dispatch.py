@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol
 
 from florian.analysis.result import Result
+from florian.model.system import Model
 from florian.present import views
 from florian.present.document import Block, Grid, cut_short
 
@@ -16,6 +17,7 @@ class View(Protocol):
     def keys(self, result: Any, /) -> dict[str, Any]: ...
 
 
+UNIT_COLUMNS = ("cost_unit", "time_unit")
 _VIEWS: dict[str, Callable[[], View]] = {
     "Comparison": lambda: views.comparison,
     "Covered": lambda: views.covered,
@@ -43,8 +45,20 @@ def blocks(result: Result) -> Iterator[Block]:
 
 
 def table(result: Result) -> Grid:
-    return _view(result).table(result)
+    """A table of prices ends in columns of their units, if the model has some."""
+    grid, units = _view(result).table(result), result.model.units
+    if any(units) and not {"cost", "time", "cover_cost"}.isdisjoint(grid.columns):
+        return Grid([*grid.columns, *UNIT_COLUMNS], [[*row, *units] for row in grid.rows])
+    return grid
+
+
+def unit_keys(model: Model) -> dict[str, str | None]:
+    return {kind: unit or None for kind, unit in model.units._asdict().items()}
 
 
 def keys(result: Result) -> dict[str, Any]:
-    return _view(result).keys(result) | {"stopped": result.stopped, "notices": list(result.notices)}
+    return _view(result).keys(result) | {
+        "units": unit_keys(result.model),
+        "stopped": result.stopped,
+        "notices": list(result.notices),
+    }

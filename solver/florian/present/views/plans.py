@@ -16,7 +16,9 @@ from florian.present.document import (
     Heading,
     Likelihood,
     Line,
+    amount,
     counted,
+    headed,
     joined,
     labelled,
     records,
@@ -28,16 +30,18 @@ _LABELLED_UP_TO = 6
 BEST = {"cost": "cheapest", "time": "fastest"}
 
 
-def verdict(plan: Plan, kind: str) -> str:
+def verdict(model: Model, plan: Plan, kind: str) -> str:
     if plan.status == "optimal":
         return "proved optimal"
     found = "valid, but not proved optimal" if plan.found else "none found yet"
-    return f"{found}: no plan's {kind} is below {shown(plan.bound)}"
+    return f"{found}: no plan's {kind} is below {amount(model, kind, plan.bound)}"
 
 
-def totals(plan: Plan) -> str:
+def totals(model: Model, plan: Plan) -> str:
     return ", ".join(
-        f"{kind} {shown(value)}" for kind, value in (("cost", plan.cost), ("time", plan.time)) if value is not None
+        f"{kind} {amount(model, kind, value)}"
+        for kind, value in (("cost", plan.cost), ("time", plan.time))
+        if value is not None
     )
 
 
@@ -50,8 +54,8 @@ def situation(result: Plans) -> Line:
 
 def plan_blocks(result: Plans, kind: str, title: str) -> Iterator[Block]:
     plan, model, crews = result.plans[kind], result.model, result.options.crews > 1
-    yield Heading(f"{title}: {totals(plan)}" if plan.found else title)
-    yield Line(sentence(verdict(plan, kind)), "good" if plan.proved else "warn")
+    yield Heading(f"{title}: {totals(model, plan)}" if plan.found else title)
+    yield Line(sentence(verdict(model, plan, kind)), "good" if plan.proved else "warn")
     rows: list[Sequence[Cell]] = []
     for job in plan.jobs:
         covers = joined(model.measures[job.name].primes) if job.action == "measure" else ""
@@ -70,7 +74,7 @@ def plan_blocks(result: Plans, kind: str, title: str) -> Iterator[Block]:
             "end",
         )
         times = (None, None, None, plan.time) if crews else (plan.time, None, None, None)
-        yield Grid(columns, rows, (f"total of {len(rows):,}", "", "", "", plan.cost, *times))
+        yield Grid(headed(model, columns), rows, (f"total of {len(rows):,}", "", "", "", plan.cost, *times))
     elif plan.found:
         yield Line("Nothing needs to be done.")
     if plan.probability is not None:
@@ -107,7 +111,7 @@ def ranking(model: Model, plans: Sequence[Plan]) -> Grid:
     for rank, plan in enumerate(plans, 1):
         names = [labelled(model, job.name) if len(plan.jobs) <= _LABELLED_UP_TO else job.name for job in plan.jobs]
         rows.append((rank, plan.cost, plan.time, "" if plan.proved else "not proved", joined(names)))
-    return Grid(("#", "cost", "time", "status", "plan"), rows)
+    return Grid(headed(model, ("#", "cost", "time", "status", "plan")), rows)
 
 
 def blocks(result: Plans) -> Iterator[Block]:
@@ -121,7 +125,7 @@ def blocks(result: Plans) -> Iterator[Block]:
         yield from plan_blocks(result, kind, title)
     if worst := {kind: value for kind, value in (result.pessimal or {}).items() if value is not None}:
         yield Heading("Pessimal: the worst irreducible plans")
-        yield Line(sentence(", ".join(f"{kind} {shown(value)}" for kind, value in worst.items())))
+        yield Line(sentence(", ".join(f"{kind} {amount(result.model, kind, value)}" for kind, value in worst.items())))
     for kind, plans in result.alternatives.items():
         found = "" if all(plan.proved for plan in plans) and plans else " found"
         yield Heading(f"The {counted(len(plans), f'{BEST[kind]} plan')}{found}")

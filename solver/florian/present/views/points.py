@@ -14,6 +14,7 @@ from florian.present.document import (
     Line,
     counted,
     cut_short,
+    headed,
     joined,
     labelled,
     records,
@@ -74,7 +75,7 @@ def listed(points: Points) -> Grid:
     rows = [
         (len(point), value, joined(point, "(empty)")) for point, value in zip(points.points or (), values, strict=True)
     ]
-    return Grid(("order", points.by, "primes"), rows)
+    return Grid(headed(points.model, ("order", points.by, "primes")), rows)
 
 
 def with_labels(points: Points) -> Iterator[Block]:

@@ -33,7 +33,7 @@ def probability_cell(row: Probability | SequenceChance) -> Cell:
 
 
 def mission_line(model: Model, hours: float) -> Iterator[Block]:
-    if uses_mission_time([*(prime.probability for prime in model.primes.values()), *model.parameters.values()]):
+    if uses_mission_time(model.expressions):
         yield Line(f"Mission time: {shown(hours)} hours.", "dim")
 
 

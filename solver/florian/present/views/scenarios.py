@@ -10,7 +10,7 @@ from florian.formats.tables.sheets import Cell
 from florian.formats.tables.table import join_names
 from florian.model.prices import KINDS
 from florian.model.state import Value
-from florian.present.document import Block, Grid, Heading, Line, counted, joined
+from florian.present.document import Block, Grid, Heading, Line, counted, headed, joined
 from florian.present.views import dispatch
 
 KEY = "( ) is in the cheapest plan, [ ] in the fastest; ? is free, and + is passive now and to be kept so."
@@ -97,7 +97,7 @@ def usage_keys(usage: list[tuple[str, int, int]]) -> list[dict[str, Any]]:
 def blocks(result: Scenarios) -> Iterator[Block]:
     yield Heading(f"Parrying table of {result.model.top}")
     yield Line(KEY, "dim")
-    yield Grid(COLUMNS, [*map(case_row, result.cases)])
+    yield Grid(headed(result.model, COLUMNS), [*map(case_row, result.cases)])
     yield from usage_blocks(result.usage, len(result.cases))
 
 

@@ -19,6 +19,8 @@ def table(summary: Summary) -> Grid:
         ("constant", None if summary.constant is None else "always active" if summary.constant else "never active"),
         ("loops", len(summary.loops)),
         ("primes with prices", summary.priced),
+        ("costs in", model.units.cost or None),
+        ("times in", model.units.time or None),
         ("primes with a probability", summary.with_probability),
         ("uncontrollable", joined(summary.uncontrollable, "") or None),
         ("measures", len(model.measures) or None),

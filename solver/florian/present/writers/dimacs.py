@@ -12,6 +12,7 @@ from florian.model.limits import Budget
 from florian.model.prices import plain
 from florian.model.state import State
 from florian.model.system import Model
+from florian.model.units import with_unit
 
 
 def _names(cnf: Cnf, name: Callable[[int], str]) -> Iterator[str]:
@@ -42,7 +43,7 @@ def wcnf_text(model: Model, state: State | str | None, options: PlanOptions, bud
         cause = f"preventing a top with negation takes all its weak points, and {error}"
         raise LimitError(f"a WCNF file cannot hold this question: {cause}; `plan` answers it in rounds") from None
     soft = [f"{weights[leaf]} {-cnf.variable[leaf]} 0" for leaf in cnf.leaves if weights[leaf]]
-    unit = plain(offers.decimal(1, kind))
+    unit = with_unit(plain(offers.decimal(1, kind)), model.units.of(kind))
     hard = sum(weights[leaf] for leaf in cnf.leaves) + 1
     lines = [f"c The least {kind} to {request.goal} {json.dumps(model.top)}, in units of {unit}."]
     lines += ["c A true variable is in the plan:", *_names(cnf, offers.name)]

@@ -6,14 +6,17 @@ from florian.analysis.points.results import Points
 from florian.analysis.points.stream import PointStream
 from florian.formats.tables.sheets import csv_cell
 from florian.formats.tables.table import join_names
-from florian.present.document import Grid, Likelihood, cut_short, joined, shown
+from florian.model.prices import KINDS
+from florian.present.document import Grid, Likelihood, cut_short, headed, joined, shown
 from florian.present.views import dispatch, points
 from florian.present.writers.output import Output
 from florian.present.writers.terminal import printable
 
 
 def write_points(out: Output, stream: PointStream) -> Points:
-    return {"json": _points_json, "csv": _points_csv, "table": _points_table}[out.format](out, stream)
+    return {"json": _points_json, "csv": _points_csv, "xlsx": _points_csv, "table": _points_table}[out.format](
+        out, stream
+    )
 
 
 def _lines(start: str, texts: list[str]) -> str:
@@ -39,14 +42,17 @@ def _points_json(out: Output, stream: PointStream) -> Points:
 
 def _points_csv(out: Output, stream: PointStream) -> Points:
     ranked = stream.by != "order"
-    out.row(["order", stream.by, "primes"] if ranked else ["order", "primes"])
+    units = stream.model.units if any(stream.model.units) and stream.by in KINDS else ()
+    out.row(
+        ["order", stream.by, "primes", *(dispatch.UNIT_COLUMNS if units else ())] if ranked else ["order", "primes"]
+    )
     bare = all(csv_cell(join_names([name])) == name for name in stream.model.primes)  # Then no cell needs quotes.
     for order, value, texts in stream.texts(lambda name: join_names([name]), "; "):
-        if bare and not ranked:
+        if bare and not ranked and out.format == "csv":
             _write(out, _lines(f"{order},", texts))
         else:
             for text in texts:
-                out.row([order, value, text] if ranked else [order, text])
+                out.row([order, value, text, *units] if ranked else [order, text])
             out.file.flush()
     summary = stream.summary()
     if summary.stopped:
@@ -57,7 +63,7 @@ def _points_csv(out: Output, stream: PointStream) -> Points:
 def _points_table(out: Output, stream: PointStream) -> Points:
     ranked = stream.by != "order"
     out.blocks([points.heading(stream.summary())])
-    columns = f"  order{stream.by:>14}  primes" if ranked else "  order  primes"
+    columns = f"  order{headed(stream.model, [stream.by])[0]:>14}  primes" if ranked else "  order  primes"
     out.file.write(out.terminal.paint(columns, "dim") + "\n")
     for order, value, texts in stream.texts(lambda name: printable(joined([name])), ", "):
         start = (

@@ -22,7 +22,7 @@ from florian.model.prices import Number
 from florian.model.state import State, Value
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
-from florian.present.document import Block, Grid, Line, counted, cut_short, joined, sentence, shown
+from florian.present.document import Block, Grid, Line, counted, cut_short, headed, joined, sentence, shown
 from florian.present.pictures.charts import front_chart, power_chart
 from florian.present.pictures.event_tree import event_tree_svg
 from florian.present.views import dispatch, plans, points, probability
@@ -77,8 +77,8 @@ def headline(result: Plans) -> dict[str, Any]:
         verb = _verb(plan)
         doing = "Nothing needs to be done." if plan.found else ""
         if names:
-            doing = f"{verb} {what}: {plans.totals(plan)}."
-        words.append(f"{title}. {doing} {sentence(plans.verdict(plan, kind))}")
+            doing = f"{verb} {what}: {plans.totals(model, plan)}."
+        words.append(f"{title}. {doing} {sentence(plans.verdict(model, plan, kind))}")
     aim = "To make sure that it cannot happen"
     if result.goal == "parry":
         aim = {Value.ACTIVE: "To stop it", Value.FREE: "To rule it out for now"}.get(result.state, "For now")
@@ -95,7 +95,10 @@ def plan_cards(result: Plans) -> list[tuple[str, Markup]]:
 def _pictures(result: Result) -> Iterator[str]:
     model = result.model
     if isinstance(result, Plans) and len(result.front or ()) > 1:
-        yield front_chart([(float(plan.cost or 0), float(plan.time or 0)) for plan in result.front or ()])
+        yield front_chart(
+            [(float(plan.cost or 0), float(plan.time or 0)) for plan in result.front or ()],
+            *headed(model, ("cost", "time")),
+        )
     elif isinstance(result, Indicators) and result.weak is not None and result.strong is not None and result.primes:
         rows = [(model.label(p.name) or p.name, p.parrying or 0.0, p.triggering or 0.0) for p in result.primes]
         yield power_chart(sorted(rows, key=lambda row: -max(row[1:]))[:_CHARTED_PRIMES])
