@@ -158,7 +158,7 @@ class _Loader:
 
 
 def load(
-    *paths: PathLike,
+    *paths: TableSource,
     top: str | Sequence[str] | None = None,
     params: "TableSource | None" = None,
     measures: "TableSource | None" = None,
@@ -187,7 +187,10 @@ def load(
     with _without_collection():
         loader = _Loader(encoding, histograms)
         for path in paths:
-            loader.add_file(path)
+            if isinstance(path, str | os.PathLike):
+                loader.add_file(path)
+            else:
+                loader.add_sheets(*read_sheets(path, Reading()))
         model = loader.finish(sources, target, failing)
         if params is not None:
             model = read_params(model, params, encoding)

@@ -62,8 +62,9 @@ class NumberReader:
             return large
         if currency and "." in text and self._shown_mark == ",":
             return large
-        if self._mark and self._mark in text:
-            return readings[self._mark]
+        mark = self._mark if currency in ("", "$", "£") else self._shown_mark
+        if mark and mark in text:
+            return readings[mark]
         raise InputError(f"{what} '{text}' is ambiguous; write {large} or {small}0", where)
 
 

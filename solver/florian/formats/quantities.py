@@ -1,6 +1,7 @@
 """Numbers with units: prices, probabilities and failure rates."""
 
 import re
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -55,10 +56,12 @@ def read_amount(text: str, kind: str, column: Unit | None, numbers: NumberReader
     if text.isascii() and text.isdigit() and column != CLOCK:
         return Amount(as_price(text, what, where), column, where)
     if kind == "time" and (seconds := _clock_seconds(text)) is not None:
-        if text.count(":") == 1 and column in (MINUTE, SECOND):
+        if text.count(":") == 1 and column and column.name.casefold() in ("mm:ss", "m:ss", "min:s", "min:sec"):
+            return Amount(Decimal(seconds // 60), CLOCK, where)
+        if text.count(":") == 1 and column and (column in (MINUTE, SECOND) or column.base != SECOND.base):
             raise InputError(f"{what} '{text}' may be hours or minutes; write it as a number", where)
         return Amount(Decimal(seconds), CLOCK, where)
-    number, word = split_unit(text)
+    number, word = split_unit(re.sub(r"^([$€£]) *-$", r"\g<1>0", text))  # Accountants write a dash for 0.
     unit = HOUR if column == CLOCK else column
     if word:
         unit = column if column and word.casefold() == column.name.casefold() else known_unit(word, kind)
@@ -73,11 +76,13 @@ def read_amount(text: str, kind: str, column: Unit | None, numbers: NumberReader
     return Amount(as_price(numbers(number, what, where, currency), what, where), unit, where)
 
 
-def typed_amount(value: Number, kind: str, what: str, where: Where = NOWHERE) -> Amount:
+def typed_amount(value: Number | timedelta, kind: str, what: str, where: Where = NOWHERE) -> Amount:
     """An amount that stands alone, as an option or an attribute does."""
+    if isinstance(value, timedelta) and kind == "time":
+        return Amount(as_price(value.total_seconds(), what, where), CLOCK, where)
     if isinstance(value, str) and any(map(str.isdigit, value)) and "_" not in value:
         return read_amount(value.strip(), kind, None, NumberReader((), "."), what, where)
-    return Amount(as_price(value, what, where), None, where)
+    return Amount(as_price(str(value), what, where), None, where)
 
 
 def in_units(value: Number, kind: str, units: Units, what: str) -> Decimal:

@@ -122,6 +122,9 @@ class Draft:
         """Two spellings of one event would hide that it is shared."""
         names = [*self.primes, *self.houses, *(name for name, gate in self.gates.items() if not gate.inner)]
         keys = "\0".join(names).casefold().replace(" ", "").replace("_", "").split("\0")
+        keys = [key.rstrip(".*†") for key in keys]
+        known = set(keys)
+        keys = [base if key[-1:] == ")" and (base := key.rpartition("(")[0]) in known else key for key in keys]
         if len(set(keys)) < len(keys) == len(names):
             first: dict[str, str] = {}
             pairs = [
@@ -129,7 +132,9 @@ class Draft:
                 for key, name in zip(keys, names, strict=True)
                 if first.setdefault(key, name) != name
             ]
-            self.notice(f"names that differ only in case or spacing are taken as different events: {listing(pairs, 4)}")
+            self.notice(
+                f"names that differ only in case, spacing or a remark are different events: {listing(pairs, 4)}"
+            )
 
     def _check_size(self, where: Where) -> None:
         if len(self.gates) + len(self.primes) + len(self.houses) >= MAX_EVENTS:

@@ -159,7 +159,9 @@ class Model:
         return replace(self, houses=houses)
 
     def with_prices(self, prices: Mapping[str, Mapping[str, Number]]) -> "Model":
-        """Replace some prices, as in `{"pump": {"cost": 5, "parry_time": "1.5"}}`."""
+        """Replace some prices, as in `{"pump": {"cost": 5, "parry_time": "1.5"}}`. They are in the model's units."""
+        if hasattr(prices, "iloc"):
+            raise InputError("with_prices takes mappings; give a DataFrame to florian.read_params")
         primes = map(self.prime, prices)
         return self.with_primes(prime.priced(prime.prices.updated(prices[prime.name])) for prime in primes)
 

@@ -39,6 +39,7 @@ def prices(model, key):
         ("name,cost\n,kEUR\nA,5\nB,6", "k€", [5, 6]),
         ("name,cost,currency\nA,5,GBP\nB,6,£", "£", [5, 6]),
         ("name,Cost (points)\nA,5\nB,6", "points", [5, 6]),
+        ("All costs in k€\nname,cost\nA,5\nB,6", "k€", [5, 6]),
         ("name,Repair cost\nA,5\nB,6", "", [5, 6]),
         (",Prevention,,Parry,\nname,cost,time,cost,time\nA,1,1,5,1\nB,1,1,6,1", "", [5, 6]),
     ],
@@ -57,6 +58,7 @@ def test_costs(tmp_path, text, unit, expected):
         ("name,time\nA,20 min\nB,2 h", "min", [20, 120]),
         ("name,Time (days)\nA,3\nB,1", "days", [3, 1]),
         ("name,time,unit\nA,3,days\nB,1,h", "h", [72, 1]),
+        ("name,time (mm:ss)\nA,1:30\nB,0:45", "h", ["0.025", "0.0125"]),
         ("name,time\nA,2 h\nB,5", "h", [2, 5]),
     ],
 )
@@ -92,6 +94,7 @@ def test_probabilities_and_rates(tmp_path, heading, cell, expected):
         ("name,Prevention time (shifts),Parry time (h)\nA,1,1", "two units"),
         ("name,time,parry_time\nA,2 h,3 days\nB,5,", "has no unit"),
         ("name,Time (min)\nA,1:30", "hours or minutes"),
+        ("name,cost\nA,€1.200\nB,€950", "ambiguous"),
         ("name,time\nA,$5", "known unit"),
         ("name,Rate (per km)\nA,1", "no unit of a rate"),
         ("name,cost\nA,\nB,n/a", "gives nothing"),

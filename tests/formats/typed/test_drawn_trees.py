@@ -125,6 +125,10 @@ def test_a_tree_table_may_hold_prices():
         ("gate,type,inputs\nT,AND,Main burst\nT,AND,Tank empty", {"Main burst", "Tank empty"}),
         ("gate,type,inputs\nT,AND,Main burst\n,,Tank empty", {"Main burst", "Tank empty"}),
         ("gate,type,inputs\nno water,AND,main tank", {"main", "tank"}),
+        ("Event,Gate,Inputs\nT,AND,Pump A and Pump B", {"Pump A", "Pump B"}),
+        ("Event,Formula\nT,Pump A OR Pump B", {"Pump A", "Pump B"}),
+        ("Event,Type,Gate,Parent\nT,Top,AND,\nA,Basic,,T\nB,Basic,,T", {"A", "B"}),
+        ("- T *(OR)*\n  - Tank (shared)\n  - Tank  # again\n  - b\n## Notes\n- ask", {"Tank", "b"}),
         ("T = Pump does not start OR Valve stuck", {"Pump does not start", "Valve stuck"}),
     ],
 )
@@ -140,6 +144,8 @@ def test_a_name_is_not_torn_apart(text, primes):
         ("T = Fire or smoke AND Alarm mute", "hold an operator"),
         ("T = Not enough water AND Alarm mute", "hold an operator"),
         ("T = 2 of 3 (Pump A, Pump B)", "says 3 inputs"),
+        ("T (OR)\n  Pump A AND Pump B\n  c", "looks like a formula"),
+        ("gate,type,inputs\nT,AND,A + B", "holds an operator"),
         ("T (OR)\n  Pumps\n    a\n    b", "no gate type"),
         ("T (OR)\n  Pumps (AND)\n  b", "no inputs"),
         ("T (OR)\n    a\n  b", "indentation"),
@@ -159,6 +165,7 @@ def test_what_has_no_one_meaning_is_refused(text, cause):
 
 def test_names_that_differ_in_case_or_spacing_get_a_notice():
     assert "'Mains off' and 'mains_off'" in florian.parse('T = "Mains off" * mains_off').notices[0]
+    assert "'Tank' and 'Tank.', 'Tank' and 'Tank (2)'" in florian.parse('T = Tank * Tank. * "Tank (2)"').notices[0]
 
 
 @pytest.mark.parametrize(("name", "tool"), [("m.caf", "FTAP"), ("m.rr", "CAFTA"), ("m.SRA", "MAR-D")])

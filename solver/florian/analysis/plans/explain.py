@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Set
 from contextlib import suppress
+from decimal import Context
 from typing import NamedTuple
 
 from florian.analysis.plans.offers import Offers
@@ -13,8 +14,11 @@ from florian.engines.optimise.greedy import irreducible
 from florian.engines.optimise.prevention import Breaches
 from florian.model.errors import LimitError, listing
 from florian.model.limits import Budget
-from florian.model.prices import plain
+from florian.model.prices import decimals, plain
 from florian.model.units import with_unit
+
+_FEW_DIGITS = Context(9)
+"""For a limit that was converted, such as 5 minutes in hours."""
 
 
 class Obstacle(NamedTuple):
@@ -39,10 +43,10 @@ def obstacle(request: Request, offers: Offers, budget: Budget) -> Obstacle:
             if point := Breaches(compiled.circuit, options.depth).minimal(reachable, budget.for_a_check()):
                 reason = f"a depth of {options.depth} needs as many primes of each weak point, and one has too few"
                 return Obstacle(f"{reason} that a plan can hold", compiled.names(point))
-    asked = [
-        f"{kind} at most {with_unit(plain(most), request.model.units.of(kind))}"
-        for kind, most in options.limits.items()
-    ]
+    shown = {
+        kind: plain(_FEW_DIGITS.plus(most) if decimals(most) > 20 else most) for kind, most in options.limits.items()
+    }
+    asked = [f"{kind} at most {with_unit(most, request.model.units.of(kind))}" for kind, most in shown.items()]
     if options.depth > 1:
         asked.append(f"a depth of {options.depth}")
     if options.require or options.forbid:

@@ -15,11 +15,13 @@ from florian.model.system import Model
 
 
 def heads_a_model(cells: list[str]) -> bool:
-    return gate_table.LAYOUT.fits(cells) or links.LAYOUT.fits(cells) or is_tree_header(cells)
+    return gate_table.heads_gates(cells) or links.LAYOUT.fits(cells) or is_tree_header(cells)
 
 
 def _read_logic(table: Table, draft: Draft) -> list[Link]:
-    if gate_table.LAYOUT.fits(table.header):
+    if gate_table.LAYOUT.fits(table.header) or (
+        gate_table.heads_gates(table.header) and not is_tree_header(table.header)
+    ):
         gate_table.read_gate_table(table, draft)
     elif links.LAYOUT.fits(table.header):
         found = links.read_links(apply_layout(table, links.LAYOUT))

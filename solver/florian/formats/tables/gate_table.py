@@ -22,6 +22,7 @@ from florian.formats.tables.table import (
 )
 from florian.formats.tables.template import prime_cells, prime_headings
 from florian.formats.tables.values import Values
+from florian.formats.typed.equations import read_formula
 from florian.formats.typed.hierarchy import gate_type, prime_kind, unknown_type
 from florian.model.draft import Draft
 from florian.model.errors import Faults, InputError, Where
@@ -31,7 +32,7 @@ from florian.model.system import Model
 
 _COLUMNS = {
     "gate": ("name", "event", "gate_name", "gate_id", "id"),
-    "type": ("gate_type", "logic", "operator"),
+    "type": ("gate_type", "gatetype", "logic", "operator"),
     "inputs": ("input", "children", "child", "input_1", "input1", "child_1", "child1", "input_events"),
     "k": ("min",),
     "initial": (),
@@ -39,6 +40,19 @@ _COLUMNS = {
     **PRIME_COLUMNS,
 }
 LAYOUT = Layout("a gate table", _COLUMNS, ("gate", "type", "inputs"), repeatable="inputs")
+_TYPE_UNDER_GATE = Layout(
+    "", {"type": ("gate",), **{k: v for k, v in _COLUMNS.items() if k != "type"}}, LAYOUT.required, "inputs"
+)
+_FORMULAS = Layout(
+    "",
+    {"gate": _COLUMNS["gate"], "formula": ("equation", "expression"), "label": ("description",)},
+    ("gate", "formula"),
+)
+_OPERATOR = re.compile(r"\s([+*|&]|and|or|AND|OR)\s")
+
+
+def heads_gates(cells: list[str]) -> bool:
+    return LAYOUT.fits(cells) or _TYPE_UNDER_GATE.fits(cells) or _FORMULAS.fits(cells)
 
 
 class _Inputs:
@@ -80,6 +94,14 @@ class _Inputs:
         if len(cells) != 1 or cells[0] in self._names:
             return cells
         cell, mark = cells[0], separator_of(cells[0])
+        if (
+            not (mark or self._numbered or self.row_each or '"' in cell)
+            and (operators := _OPERATOR.findall(cell))
+            and not (self._marks and operators[0].islower())
+        ):
+            if any(gate_type(word) != gate_type(row.text("type")) for word in operators):
+                raise InputError(f"'{cell}' holds an operator; list the inputs, or put the name in quotes", row.where)
+            return [name.strip() for name in _OPERATOR.split(cell)[::2]]
         parts = split_names(cell, (), row.where)
         if len(parts) == 1 or '"' in cell or mark == ";":
             return parts
@@ -112,7 +134,21 @@ def _gate(name: str, rows: list[tuple[Row, list[str]]]) -> Gate:
 
 
 def read_gate_table(table: Table, draft: Draft) -> None:
-    values = Values(apply_layout(table, LAYOUT), NUMERIC, open_ended=True)
+    layout = next(layout for layout in (LAYOUT, _TYPE_UNDER_GATE, _FORMULAS) if layout.fits(table.header))
+    (_read_formulas if layout is _FORMULAS else _read_gates)(apply_layout(table, layout), draft)
+
+
+def _read_formulas(table: Table, draft: Draft) -> None:
+    table.name_ignored(_FORMULAS)
+    draft.notices += table.notices
+    for row in table.rows():
+        read_formula(row.required("gate"), row.required("formula"), draft, row.where)
+        if row.text("label"):
+            draft.labels[row.required("gate")] = (str(row.text("label")), row.where)
+
+
+def _read_gates(table: Table, draft: Draft) -> None:
+    values = Values(table, NUMERIC, open_ended=True)
     inputs, faults = _Inputs(table, values.rows), Faults()
     table.name_ignored(LAYOUT, inputs.places)
     gates: dict[str, list[tuple[Row, list[str]]]] = {}

@@ -14,7 +14,7 @@ from florian.formats.tables.sheets import Cell, Sheet, Stored, csv_cell, is_work
 from florian.formats.tables.table import join_names
 from florian.formats.text import PathLike, Reading, clean, decode, read_bytes
 from florian.formats.writing import writing_csv
-from florian.model.errors import Where
+from florian.model.errors import InputError, Where
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,6 +31,8 @@ def is_frame(source: object) -> "TypeGuard[DataFrame]":
 def read_sheets(source: TableSource, reading: Reading, known: Collection[str] = ()) -> tuple[list[Sheet], Where]:
     """The `known` names help to tell legacy encodings apart."""
     if not isinstance(source, str | os.PathLike):
+        if not is_frame(source):
+            raise InputError(f"a table is a file or a DataFrame, not a {type(source).__name__}")
         return [frame_sheet(source)], _FRAME
     where = Where(os.fspath(source))
     data = read_bytes(source)

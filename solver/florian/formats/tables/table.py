@@ -108,7 +108,7 @@ def is_blank(cell: str) -> bool:
 class Table:
     """The rows under a header, without the empty ones."""
 
-    def __init__(self, sheet: Sheet, above: list[str], header: list[str], where: Where) -> None:
+    def __init__(self, sheet: Sheet, titles: list[list[str]], header: list[str], where: Where) -> None:
         self.where = where
         self.title = sheet.title
         self.delimiter = sheet.delimiter
@@ -119,11 +119,12 @@ class Table:
         ]
         if sheet.delimiter == "|":  # Markdown rules its header off.
             self._lines = [entry for entry in self._lines if "".join(entry[1]).strip(":-")]
-        self.header = _joined(above, header) or header
+        self.header = _joined(titles[-1] if titles else [], header) or header
         if self._lines and (both := _joined(header, self._lines[0][1])):
             self.header = both
             del self._lines[0]
         self.units = [split_heading(heading)[1] for heading in self.header]
+        self.titles = " ".join(cell for cells in titles for cell in cells)
 
     def rows(self, open_ended: bool = False) -> list[Row]:
         rows = [Row(cells, self.columns, self.where.at(line)) for line, cells in self._lines]
@@ -188,10 +189,10 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
 
 def find_tables(sheets: Iterable[Sheet], where: Where, is_header: Callable[[list[str]], bool]) -> list[Table]:
     """The table under the first header of each visible sheet. Of several delimiters, that with most columns."""
-    found: list[tuple[Sheet, list[str], list[str], int]] = []
+    found: list[tuple[Sheet, list[list[str]], list[str], int]] = []
     broken: list[InputError] = []
     for sheet in sheets:
-        above: list[str] = []
+        above: list[list[str]] = []
         sheet = sheet._replace(rows=iter(sheet.rows))
         try:
             for line, cells in islice(
@@ -200,7 +201,7 @@ def find_tables(sheets: Iterable[Sheet], where: Where, is_header: Callable[[list
                 if is_header(cells):
                     found.append((sheet, above, cells, line))
                     break
-                above = cells
+                above.append(cells)
         except InputError as error:
             broken.append(error)
     if not found and len(broken) == 4:

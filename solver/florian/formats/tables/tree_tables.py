@@ -25,15 +25,16 @@ from florian.model.errors import Faults, InputError, Where, listing, suggestion
 from florian.model.events import Op
 
 _SHARED = {
-    "type": ("gate_type", "logic", "operator", "node_type", "event_type", "gate", "kind"),
-    "id": ("event_id", "node_id", "child_id", "code", "no", "no.", "#"),
+    "type": ("gate_type", "logic", "operator", "node_type", "event_type", "gate", "kind", "gatetype", "parent_gate"),
+    "id": ("event_id", "eventid", "node_id", "child_id", "code", "no", "no.", "#"),
     "name": ("child", "children", "event", "event_name", "node", "input", "inputs", "element", "item", "gate"),
+    "logic": ("gate", "gate_type"),
     "k": ("min",),
     **PRIME_COLUMNS,
 }
 _PARENTS = Layout(
     "",
-    {"parent": ("parent_id", "parent_gate", "parent_event", "parent_name", "output", "feeds"), **_SHARED},
+    {"parent": ("parent_id", "parentid", "parent_gate", "parent_event", "parent_name", "output", "feeds"), **_SHARED},
     ("parent", "type"),
 )
 _LEVELS = Layout("", {"level": ("depth", "outline_level", "lvl", "wbs", "szint"), **_SHARED}, ("level",))
@@ -72,13 +73,18 @@ def _notice_namesakes(placed: Placed, table: Table) -> None:
     names: dict[str, set[str]] = {}
     for node, _ in placed:
         names.setdefault(node.label.casefold(), set()).add(node.name)
+    numbered: dict[str, set[str]] = {}
+    for node, row in placed:
+        numbered.setdefault(node.name, set()).add(row.text("id") if row.cells else "")
+    if merged := [name for name, ids in numbered.items() if len(ids - {""}) > 1]:
+        table.notice(f"rows with one name are one event, though their IDs differ: {listing(merged, 4)}")
     if twice := [node.label for node, _ in placed if node.label and len(names[node.label.casefold()]) > 1]:
         cause = "these stand under several IDs, and so are different events; give a shared event one ID"
         table.notice(f"{cause}: {listing(dict.fromkeys(twice), 4)}")
 
 
 def _type_of(row: Row) -> tuple[GateType | None, str | None]:
-    text = row.text("type")
+    text = row.text("logic") or row.text("type")
     found, kind = gate_type(text), prime_kind(text)
     if not found and not kind and text.casefold() not in _NO_TYPE:
         raise unknown_type(text, row.where)

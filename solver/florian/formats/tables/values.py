@@ -1,5 +1,6 @@
 """The numbers in a table's cells, with the units that the cell, its row or its heading gives them."""
 
+import re
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
@@ -60,6 +61,7 @@ class Values:
         self.columns = [column for column in numeric if column in table.columns]
         if self.columns:
             table.take_unit_row(is_unit)
+            self._take_title_units()
         self.rows = table.rows(open_ended)
         places = [table.columns[column] for column in self.columns]
         cells = {
@@ -73,6 +75,18 @@ class Values:
         self._amounts: dict[tuple[str, str, str], Amount] = {}
         if "unit" in table.columns and "unit" not in self._unit_columns.values():
             del table.columns["unit"]
+
+    def _take_title_units(self) -> None:
+        """As in 'All costs in k€'."""
+        table = self._table
+        for phrase in re.findall(r"(?:\bin |\()(?=([^,;:()]+))", table.titles):
+            words = phrase.split()
+            for column in (column for column in self.columns if column.endswith(KINDS)):
+                beginnings = (" ".join(words[:length]) for length in (3, 2, 1))
+                unit = next((word for word in beginnings if word != "a" and known_unit(word, kind_of(column))), "")
+                if unit and not table.units[table.columns[column]]:
+                    table.units[table.columns[column]] = unit
+                    self._notice(f"the {kind_of(column)}s are in {unit}, as the title says")
 
     def _unit_column(self, column: str) -> str:
         columns = self._table.columns

@@ -97,6 +97,8 @@ def _cell(cell: Any, formula: bool, stale: bool, where: Where) -> str:
 def _format_unit(number_format: str) -> str:
     positive = number_format.split(";")[0]
     shown = "".join("".join(part) for part in _FORMAT_TEXT.findall(positive)).strip(" ()")
+    if re.search(r'"\s*%"|\\%', positive):
+        return "percent"  # A sign in quotes does not scale the number.
     scaled = re.search(r"[0#],(?![0#])", positive)  # Such a format only shows the number in thousands.
     return re.sub(r"[^$€£¥]", "", shown) if scaled else shown
 

@@ -13,7 +13,7 @@ _OPS = {op.value: op for op in Op} | {"vote": Op.ATLEAST, "voting": Op.ATLEAST, 
 _OPS |= dict.fromkeys(("*", "&", "∧", "all", "all of", "és", "und"), Op.AND)
 _OPS |= dict.fromkeys(("+", "|", "∨", "any", "any of", "vagy", "oder"), Op.OR)
 _VOTE = re.compile(
-    r"(?:atleast|at least|vot|vote|>=|≥)? ?(\d{1,9})(?: ?(?:/|of|oo|-of-|out of|-out-of-) ?(\d{1,9})| of)?"
+    r"(?:atleast|at least|any|vot|vote|>=|≥)? ?(\d{1,9})(?: ?(?:/|of|oo|-of-|out of|-out-of-) ?(\d{1,9})| of)?"
 )
 _RANGE = re.compile(r"(\d{1,9})\.\.(\d{1,9})(?:/(\d{1,9}))?")
 _PRIME_TYPES = {kind: kind for kind in PRIME_KINDS} | dict.fromkeys(

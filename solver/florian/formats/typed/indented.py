@@ -13,6 +13,7 @@ _LINE = re.compile(
 )
 _TYPE = r"(?:at ?least |vote? ?)?\d+ ?(?:/|of|oo|-of-|out of|-out-of-) ?\d+|at least \d+(?: of)?"
 _TYPE += r"|(?:AND|OR|XOR|NAND|NOR|INHIBIT|PAND)(?:[ -](?i:gate))?"
+_NOTES = ("notes", "remarks", "comments", "references", "sources", "assumptions")
 _AFTER = [
     re.compile(form)
     for form in (r"(.*?)\s*[(\[<{]([^()\[\]<>{}]+)[)\]>}]:?", r"(.*\S)(?:\s*[:=,\t]|\s[-–—])\s*([^:=,\t]+?):?")
@@ -20,6 +21,10 @@ _AFTER = [
 _BEFORE = [
     re.compile(form) for form in (r"[(\[<{]([^()\[\]<>{}]+)[)\]>}]:?\s*(.*)", r"([^:\t]+?)(?:\s*[:\t]|\s[-–—])\s*(.*)")
 ]
+_DECORATION = re.compile(
+    r"\*\*|__|`(?!-)|[*_](?=\()|(?<=\))[*_]|(?<=\S)\s+(?:#|//)\s.*"
+    r"|\s*[(\[](?i:shared|repeated|again|transfer|(?:see |same as |as )(?:above|below)|shared event|repeat)[)\]]"
+)
 _BARE_AFTER, _BARE_BEFORE = re.compile(rf"(.*\S)\s+({_TYPE}):?"), re.compile(rf"({_TYPE}|and|or)\s+(.*)")
 
 
@@ -59,17 +64,22 @@ def split_type(text: str, where: Where, opened: bool) -> tuple[str, GateType | N
 
 def _entries(text: str, where: Where) -> Iterator[tuple[str, str, bool, Where]]:
     """Each line's indentation, its words, and whether it is an item of a list."""
-    under_heading = ""
+    under_heading, begun, in_notes = "", False, False
     for number, line in enumerate(text.split("\n"), where.line or 1):
-        match = _LINE.fullmatch(re.sub(r"\*\*|__|`(?!-)", "", line).rstrip())
+        match = _LINE.fullmatch(_DECORATION.sub("", line).rstrip())
         if match is None or not match[4].strip("-=*_ ") or line.lstrip().startswith(("```", "//", "<!--")):
             continue
         indent, words, here = re.sub(r"[^\t]", " ", match[1]), match[4].strip(), where.at(number)
         if heading := re.fullmatch(r"(#+)\s*(.*)", words) if not match[2] else None:
             if not indent and split_type(heading[2], here, opened=False)[1]:
-                under_heading = "#" * len(heading[1]) + " "
+                under_heading, in_notes = "#" * len(heading[1]) + " ", False
                 yield under_heading[:-1], heading[2], True, here
+            elif not indent and len(heading[1]) > 1:
+                in_notes = begun and heading[2].casefold().strip(": ") in _NOTES
             continue
+        if in_notes:
+            continue
+        begun = True
         if match[3] and not indent:
             indent = " " * match[3].strip(".)").count(".")
         yield (
@@ -112,6 +122,12 @@ def read_indented(text: str, draft: Draft, where: Where) -> None:
     add_nodes(_without_prose(nodes, roots, draft), draft)
     names = {node.name for node in nodes}
     for node in nodes:
+        if not node.inputs and re.search(
+            r"[a-z].* (AND|OR) | (AND|OR) .*[a-z]|^\w (AND|OR) \w$|^\d+ of( \d+)? ?\(.*,", node.name
+        ):
+            raise InputError(
+                f"'{node.name}' looks like a formula; give it a gate with a line for each input", node.where
+            )
         if node.name[:4].casefold() == "not " and (node.name[4:] in names or (node.inputs and not node.type)):
             raise InputError(f"'{node.name}' may be a name or a negation; write a gate as 'name (NOT)'", node.where)
 

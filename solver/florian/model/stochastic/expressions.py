@@ -121,7 +121,7 @@ class Evaluator:
     """Gives the values of expressions at one mission time, in hours."""
 
     def __init__(self, parameters: Mapping[str, Expression], mission_time: float = DEFAULT_MISSION_TIME) -> None:
-        if not 0 <= mission_time < math.inf:
+        if isinstance(mission_time, str) or not 0 <= mission_time < math.inf:
             raise InputError(f"the mission time must be zero or more hours, not {mission_time}")
         self._parameters = parameters
         self._mission_time = mission_time
