@@ -21,12 +21,14 @@ Vote = tuple[int, tuple[int, ...]]
 class Circuit:
     gates: Mapping[int, Vote]
     root: int
+    outputs: tuple[int, ...] = ()
+    """Further literals that `simplify` keeps, so that many functions can share one circuit."""
 
     @cached_property
     def uses(self) -> Counter[int]:
         """How often each node is an input or the root."""
         uses = Counter(map(abs, chain.from_iterable(inputs for _, inputs in self.gates.values())))
-        uses[abs(self.root)] += 1
+        uses.update(map(abs, (self.root, *self.outputs)))
         return uses
 
     @cached_property
@@ -63,10 +65,11 @@ class Circuit:
         return self.values(chosen)[abs(self.root)] == (self.root > 0)
 
 
-def cone(gates: Mapping[int, Vote], root: int) -> Circuit:
-    """The circuit of the gates that one literal depends on."""
-    reached = {abs(root)}
-    stack = [abs(root)]
+def cone(gates: Mapping[int, Vote], root: int, outputs: Iterable[int] = ()) -> Circuit:
+    """The circuit of the gates that one literal, and any further outputs, depend on."""
+    outputs = tuple(outputs)
+    reached = {abs(root), *map(abs, outputs)}
+    stack = list(reached)
     found = []
     while stack:
         node = stack.pop()
@@ -78,7 +81,7 @@ def cone(gates: Mapping[int, Vote], root: int) -> Circuit:
                     reached.add(below)
                     stack.append(below)
     found.sort()
-    return Circuit({node: gates[node] for node in found}, root)
+    return Circuit({node: gates[node] for node in found}, root, outputs)
 
 
 class Builder:
@@ -121,6 +124,10 @@ class Builder:
 
     def finish(self, root: int) -> Circuit:
         return cone(self.gates, root)
+
+    def finish_like(self, circuit: Circuit, made: Mapping[int, int]) -> Circuit:
+        """The circuit of what was made for another's root and outputs."""
+        return cone(self.gates, made.get(circuit.root, circuit.root), (made.get(x, x) for x in circuit.outputs))
 
     def copy(self, gates: Mapping[int, Vote], roots: Iterable[int], leaf: Callable[[int], int]) -> list[int]:
         """Copy the roots with every complement pushed down to the leaves, and each leaf literal replaced.

@@ -1,5 +1,7 @@
 """Modules: gates whose subcircuit shares nothing with the rest, so that each can be solved alone."""
 
+from collections.abc import Iterable, Mapping
+
 from florian.circuit.core import TRUE, Circuit, Vote
 
 
@@ -62,6 +64,37 @@ def split(circuit: Circuit) -> dict[int, Circuit]:
         node: Circuit(part, circuit.root if node == root else -node if node in flipped else node)
         for node, part in parts.items()
     }
+
+
+def split_outputs(circuit: Circuit) -> tuple[dict[int, Circuit], Circuit]:
+    """The modules that all the outputs of a circuit share, and the rest: a gate whose inputs are the outputs."""
+    top = circuit.last_node + 1
+    varying = tuple(x for x in circuit.outputs if abs(x) != TRUE)
+    if not varying:
+        return {}, Circuit({top: (1, circuit.outputs)}, top)
+    *inner, (_, rest) = split(Circuit({**circuit.gates, top: (1, varying)}, top)).items()
+    signed = iter(rest.gates[top][1])
+    outputs = tuple(x if abs(x) == TRUE else next(signed) for x in circuit.outputs)
+    return dict(inner), Circuit({**rest.gates, top: (1, outputs)}, top)
+
+
+def is_convex(gates: Mapping[int, Vote], roots: Iterable[int]) -> list[bool]:
+    """Whether each root is a monotone function and the complements of others, all ANDed, as a sequence usually is.
+
+    Between two true sets of such a function, every set is true.
+    """
+    rising: dict[int, bool] = {}
+    convex: dict[int, bool] = {}
+
+    def is_rising(literal: int) -> bool:
+        return rising.get(literal, literal > 0)
+
+    for node, (k, inputs) in gates.items():
+        rising[node], rising[-node] = all(map(is_rising, inputs)), all(is_rising(-x) for x in inputs)
+        unate = rising[node] or rising[-node]
+        convex[node] = unate or (k == len(inputs) and all(convex.get(x, True) for x in inputs))
+        convex[-node] = unate or (k == 1 and all(convex.get(-x, True) for x in inputs))
+    return [convex.get(root, True) for root in roots]
 
 
 def as_vote(module: Circuit) -> Vote | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from florian.circuit.core import Circuit
+from florian.circuit.core import TRUE, Circuit
 from florian.model.walks import post_order
 
 _FORCE_ROUNDS = 30
@@ -48,7 +48,7 @@ def depth_first(circuit: Circuit, key: Callable[[int], tuple[int, int]]) -> list
 def most_placed_first(circuit: Circuit, size_sign: int) -> list[int]:
     """Depth first, always into the input with the largest share of its leaves already placed. Size breaks ties."""
     gates = circuit.gates
-    support = {leaf: 1 << place for place, leaf in enumerate(circuit.leaves)}
+    support = {TRUE: 0} | {leaf: 1 << place for place, leaf in enumerate(circuit.leaves)}
     for node, (_, inputs) in gates.items():
         support[node] = 0
         for x in inputs:

@@ -37,7 +37,7 @@ def _rebuild(circuit: Circuit, make: Callable[[Builder, int, int, list[int]], in
     for node, (k, inputs) in circuit.gates.items():
         literal = made[node] = make(builder, node, k, [get(x, x) for x in inputs])
         made[-node] = -literal
-    return builder.finish(get(circuit.root, circuit.root))
+    return builder.finish_like(circuit, made)
 
 
 def coalesce(circuit: Circuit) -> Circuit:
@@ -64,7 +64,7 @@ def coalesce(circuit: Circuit) -> Circuit:
                     flat.append(made.get(x, x))
             literal = made[node] = builder.vote(len(flat) if k == len(inputs) else k, flat)
             made[-node] = -literal
-    return builder.finish(made[circuit.root])
+    return builder.finish_like(circuit, made)
 
 
 def use_context(circuit: Circuit) -> Circuit:
@@ -78,7 +78,7 @@ def use_context(circuit: Circuit) -> Circuit:
     if not shared or len(shared) * len(gates) > _MAX_CONTEXT_BITS:
         return circuit
     place = {literal: 2 * index + (literal < 0) for index, node in enumerate(shared) for literal in (node, -node)}
-    context = {abs(circuit.root): 0}  # The literals known to be true, as bits.
+    context = {abs(root): 0 for root in (circuit.root, *circuit.outputs)}  # The literals known to be true, as bits.
     decided: dict[int, dict[int, int]] = {}
     for node in reversed(list(gates)):
         known = context.pop(node, None)

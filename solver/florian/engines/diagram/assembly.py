@@ -1,68 +1,105 @@
 """The diagram engine: a circuit's minimal sets as a ZDD, or its function as a BDD, module by module."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from florian.circuit.core import Circuit
-from florian.circuit.modules import as_vote, split
+from florian.circuit.modules import as_vote, is_convex, split
 from florian.circuit.simplify import simplify
 from florian.engines.diagram.flat import Diagram, NodeTable, vote_table
 from florian.model.errors import SizeLimitError
 from florian.model.limits import Budget
 
+if TYPE_CHECKING:
+    from florian.engines.diagram.bdd import SharedTable
+
+T = TypeVar("T")
 QUICK_NODES = 1 << 20
 """A budget that fails within a second or two, for questions that another engine answers as well."""
 
 
-def _build(module: Circuit, budget: Budget, nodes: int | None, closed: bool = False) -> tuple[list[int], NodeTable]:
-    budget.check()  # Loading oxidd and numpy takes a moment, which models of plain votes are spared.
-    from florian.engines.diagram.bdd import build
-
-    return build(module, budget, nodes, closed)
-
-
 def function_diagram(circuit: Circuit, budget: Budget, nodes: int | None = None) -> Diagram:
     """The BDD of a circuit."""
-    diagram = Diagram(circuit.leaves)
-    for key, module in split(simplify(circuit, budget)).items():
-        if vote := as_vote(module):
-            diagram.add(key, vote[1], vote_table(vote[0], len(vote[1])))
-        else:
-            diagram.add(key, *_build(module, budget, nodes))
-    return diagram
+    function = Diagram(circuit.leaves)
+    add_modules(split(simplify(circuit, budget)), function, None, budget, nodes)
+    return function
 
 
 def minimal_sets(circuit: Circuit, budget: Budget, nodes: int | None = None) -> Diagram:
     """The ZDD of the minimal sets of leaves that make a circuit true."""
-    diagram = Diagram(circuit.leaves)
-    for key, module in split(simplify(circuit, budget)).items():
+    family = Diagram(circuit.leaves)
+    add_modules(split(simplify(circuit, budget)), None, family, budget, nodes)
+    return family
+
+
+def both_diagrams(circuit: Circuit, budget: Budget, nodes: int | None = None) -> tuple[Diagram, Diagram]:
+    function, family = Diagram(circuit.leaves), Diagram(circuit.leaves)
+    add_modules(split(simplify(circuit, budget)), function, family, budget, nodes)
+    return function, family
+
+
+def add_modules(
+    modules: Mapping[int, Circuit],
+    function: Diagram | None,
+    family: Diagram | None,
+    budget: Budget,
+    nodes: int | None = None,
+) -> None:
+    """Add each module to a BDD, a ZDD or both."""
+    for key, module in modules.items():
         if vote := as_vote(module):
-            order, table = list(vote[1]), vote_table(vote[0], len(vote[1]))
-        else:
-            order, table = _build(module, budget, nodes, closed=True)
-            table = _minimal(table, len(order), budget)
-        diagram.add(key, order, table)
-    return diagram
+            table = vote_table(vote[0], len(vote[1]))
+            for diagram in (function, family):
+                if diagram is not None:
+                    diagram.add(key, vote[1], table)
+            continue
+        budget.check()  # Loading oxidd and numpy takes a moment, which models of plain votes are spared.
+        from florian.engines.diagram import bdd
+
+        order, table = bdd.build(module, budget, nodes)
+        if function is not None:
+            function.add(key, order, table)
+        if family is not None:
+            if not is_convex(module.gates, [module.root])[0]:
+                table = bdd.upward_closure(table, len(order), budget, nodes)
+            family.add(key, order, _minimal(table, len(order), budget))
 
 
-def _minimal(bdd: NodeTable, levels: int, budget: Budget) -> NodeTable:
-    """From a monotone BDD: the minimal sets with a variable are those of its high branch that its low branch lacks."""
+def _minimal(table: NodeTable, levels: int, budget: Budget) -> NodeTable:
+    from florian.engines.diagram.bdd import export, export_limit
+
+    return _to_sets(
+        table[:3], [table.root], levels, budget, lambda manager, roots: export(manager, roots[0], export_limit(budget))
+    )
+
+
+def minimal_shared(table: "SharedTable", levels: int, budget: Budget) -> "SharedTable":
+    from florian.engines.diagram.bdd import export_shared
+
+    return _to_sets([column.data for column in table[:3]], table.roots.tolist(), levels, budget, export_shared)
+
+
+def _to_sets(rows: Sequence[Any], roots: list[int], levels: int, budget: Budget, export: Callable[[Any, Any], T]) -> T:
+    """From a convex BDD: the minimal sets with a variable are those of its high branch that its low branch lacks."""
     from oxidd.zbdd import ZBDDManager
 
-    from florian.engines.diagram.bdd import cache_size, export, export_limit, guarded, node_limit
+    from florian.engines.diagram.bdd import cache_size, guarded, node_limit
 
-    def work(checkpoint: Callable[[], None]) -> NodeTable:
-        manager = ZBDDManager(nodes, cache_size(min(nodes, 4 * len(bdd.levels))), 1)
+    def work(checkpoint: Callable[[], None]) -> T:
+        manager = ZBDDManager(nodes, cache_size(min(nodes, 4 * len(rows[0]))), 1)
         manager.add_vars(levels)
         make = [manager.singleton(level).make_node for level in range(levels)]
         family = [manager.empty(), manager.base()]
-        for level, high, low in zip(bdd.levels, bdd.highs, bdd.lows, strict=True):
-            family.append(make[level](family[high] - family[low], family[low]))
-            checkpoint()
-        root = family[bdd.root]
+        for level, high, low in zip(*rows, strict=True):
+            without = family[low]
+            family.append(make[level](family[high] - without, without) if high else without)
+            if not len(family) % 16:
+                checkpoint()
+        kept = [family[root] for root in roots]
         family.clear()
-        return export(manager, root, export_limit(budget))
+        return export(manager, kept)
 
-    nodes = min(node_limit(budget), (1 << 16) + 64 * len(bdd.levels) + 2 * levels)
+    nodes = min(node_limit(budget), (1 << 16) + 64 * len(rows[0]) + 2 * levels)
     try:
         return guarded(work, nodes, budget)
     except SizeLimitError:

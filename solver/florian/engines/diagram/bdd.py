@@ -5,11 +5,13 @@ import re
 import tempfile
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
@@ -84,11 +86,11 @@ def guarded(work: Callable[[Callable[[], None]], T], nodes: int, budget: Budget)
     return result
 
 
-def _dump(manager: Any, function: Any) -> bytes:
+def _dump(manager: Any, functions: list[Any]) -> bytes:
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             path = Path(folder, "diagram")
-            manager.export_dddmp(str(path), [function], ascii=True)
+            manager.export_dddmp(str(path), functions, ascii=True)
             text = path.read_bytes()
         if not text.endswith(b".end\n"):
             raise OSError("it was cut short; is the disk full?")
@@ -102,15 +104,30 @@ def export(manager: Any, function: Any, most: int) -> NodeTable:
     """A BDD or ZDD as a table. Writing oxidd's text format and reading it back is far quicker than walking it."""
     if function.node_count() > most:
         raise DDMemoryError
-    head, _, body = _dump(manager, function).removesuffix(b".end\n").partition(b".nodes\n")
+    shared = export_shared(manager, [function])
+    levels, highs, lows = (array("i", column.tobytes()) for column in shared[:3])
+    return NodeTable(levels, highs, lows, int(shared.roots[0]))
+
+
+class SharedTable(NamedTuple):
+    """Like a `NodeTable`, with several roots. Its rows come by level, the lowest first."""
+
+    levels: NDArray[np.int32]
+    highs: NDArray[np.int32]
+    lows: NDArray[np.int32]
+    roots: NDArray[np.int32]
+
+
+def export_shared(manager: Any, functions: list[Any]) -> SharedTable:
+    head, _, body = _dump(manager, functions).removesuffix(b".end\n").partition(b".nodes\n")
     header = dict(line.partition(b" ")[::2] for line in head.split(b"\n"))
     terminals = [ONE if name in b"TB" else ZERO for name in re.findall(rb"(?m)^[12] ([FTEB]) 0 0$", body[:32])]
     body = body.split(b"\n", len(terminals))[-1]
     rows = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int32)
     support = np.array([int(level) for level in header.get(b".ids", b"").split()], np.int32)
     node = np.concatenate([[ZERO, *terminals], np.arange(FIRST, FIRST + len(rows))]).astype(np.int32)
-    levels, highs, lows = (array("i", x.tobytes()) for x in (support[rows[:, 1]], node[rows[:, 2]], node[rows[:, 3]]))
-    return NodeTable(levels, highs, lows, int(node[int(header[b".rootids"])]))
+    roots = node[[int(root) for root in header[b".rootids"].split()]]
+    return SharedTable(support[rows[:, 1]], node[rows[:, 2]], node[rows[:, 3]], roots)
 
 
 def export_limit(budget: Budget) -> int:
@@ -172,12 +189,23 @@ def _build(module: Circuit, attempt: _Attempt, bench: Workbench) -> BDDFunction:
     return take(module.root)
 
 
-def _upward_closure(bench: Workbench, table: NodeTable) -> BDDFunction:
+def upward_closure(table: NodeTable, levels: int, budget: Budget, nodes: int | None = None) -> NodeTable:
     """True on every superset of a true set. It is monotone, and has the same minimal sets."""
-    closed = [bench.manager.false(), bench.manager.true()]
-    for level, high, low in zip(table.levels, table.highs, table.lows, strict=True):
-        closed.append(bench.made(bench.variables[level].ite(bench.made(closed[high] | closed[low]), closed[low])))
-    return closed[table.root]
+
+    def work(checkpoint: Callable[[], None]) -> NodeTable:
+        bench = Workbench(range(levels), allowed, checkpoint)
+        closed = [bench.manager.false(), bench.manager.true()]
+        for level, high, low in zip(table.levels, table.highs, table.lows, strict=True):
+            closed.append(bench.made(bench.variables[level].ite(closed[high] | closed[low], closed[low])))
+        return export(bench.manager, closed[table.root], export_limit(budget))
+
+    limit = min(node_limit(budget), nodes or 2**31)
+    allowed = min(limit, _FIRST_NODES + 32 * len(table.levels) + 2 * levels)
+    if allowed < limit:
+        with suppress(SizeLimitError):
+            return guarded(work, allowed, budget)
+        allowed = limit
+    return guarded(work, allowed, budget)
 
 
 def _rounds(module: Circuit, limit: int) -> Iterator[tuple[_Attempt, int]]:
@@ -194,10 +222,8 @@ def _rounds(module: Circuit, limit: int) -> Iterator[tuple[_Attempt, int]]:
         yield from ((attempt, nodes) for attempt in attempts)
 
 
-def build(
-    module: Circuit, budget: Budget, nodes: int | None = None, closed: bool = False
-) -> tuple[list[int], NodeTable]:
-    """A variable order and the module's BDD in it; with `closed`, that of its upward closure.
+def build(module: Circuit, budget: Budget, nodes: int | None = None) -> tuple[list[int], NodeTable]:
+    """A variable order and the module's BDD in it.
 
     Raises `SizeLimitError` if no order fits in the memory limit, or in `nodes`.
     """
@@ -208,10 +234,7 @@ def build(
 
         def work(checkpoint: Callable[[], None], attempt: _Attempt = attempt, allowed: int = allowed) -> NodeTable:
             bench = Workbench(attempt.order, allowed, checkpoint, keep=allowed < node_limit(budget))
-            table = export(bench.manager, _build(module, attempt, bench), export_limit(budget))
-            if closed and not module.monotone:
-                table = export(bench.manager, _upward_closure(bench, table), export_limit(budget))
-            return table
+            return export(bench.manager, _build(module, attempt, bench), export_limit(budget))
 
         if allowed > 1 << 20:
             budget.progress(f"building a decision diagram of up to {allowed:,} nodes")
