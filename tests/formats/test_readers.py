@@ -85,7 +85,7 @@ REFUSED = [
     ("a.txt", "(V): T\n1(&): G\n2: b", 2, "no inputs"),
     ("a.xml", xml('<define-gate name="T"><or>\n</define-gate>'), 3, "<or> of line 2 is not closed"),
     ("a.xml", xml('<define-gate name="T"><gate name="G"/></define-gate>'), 2, "gate 'G' is used but not defined"),
-    ("a.xml", xml(GATE + '<define-substitution name="s"/>'), 2, "<define-substitution> is not supported"),
+    ("a.xml", xml(GATE + '<define-substitution name="s"/>'), 2, "needs a <hypothesis> and a <target>"),
     ("a.xml", xml(GATE + '<define-alignment name="s"/>'), 2, "<define-alignment> is not supported"),
     ("a.xml", xml(GATE + '<define-extern-function name="s"/>'), 2, "<define-extern-function> is not supported"),
     ("a.xml", xml('<define-basic-event name="A"><float value="1.2"/></define-basic-event>'), 2, "outside 0 to 1"),

@@ -1,14 +1,15 @@
 """A model as a circuit, and the circuits of the questions asked about it in a state."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from florian.circuit.core import FALSE, FIRST_LEAF, TRUE, Builder, Circuit, Vote, cone, normalised, substituted
 from florian.circuit.gates import lower
 from florian.circuit.loops import Loop, Resolver, find_conditions
 from florian.circuit.ternary import evaluate
-from florian.model.state import Value
+from florian.model.events import Exclusion
+from florian.model.state import State, Value
 from florian.model.system import Model
 from florian.model.walks import components, is_cyclic
 
@@ -23,6 +24,31 @@ class Compiled:
     root: int
     """The OR of the tops."""
     loops: tuple[Loop, ...]
+    excluded: int = FALSE
+    """True when primes that are declared to exclude each other happen together."""
+    rivals: int = FALSE
+    """True when two initiators happen together."""
+    exclusions: tuple[Vote, ...] = ()
+    """Each exclusive group, as the vote that breaks it."""
+
+    @cached_property
+    def possible(self) -> "Compiled":
+        """The top, but false where it takes primes that exclude each other."""
+        return self._without(self.excluded)
+
+    @cached_property
+    def threat(self) -> "Compiled":
+        """The same, and false where it takes two initiators: what weak points and prevention have to reckon with."""
+        return self._without(self.excluded, self.rivals)
+
+    def _without(self, *conditions: int) -> "Compiled":
+        inputs = (self.root, *(-x for x in conditions if x != FALSE))
+        if len(inputs) == 1 or self.root == FALSE:
+            return self
+        node = max([self.leaves.stop, *self.gates]) + 1
+        inputs = tuple(x for x in dict.fromkeys(inputs) if x != TRUE)
+        gates = {**self.gates, node: (len(inputs), inputs)}
+        return replace(self, gates=gates, root=FALSE if FALSE in inputs else node, excluded=FALSE, rivals=FALSE)
 
     @cached_property
     def circuit(self) -> Circuit:
@@ -85,11 +111,15 @@ class Compiled:
 
 
 def compile_model(
-    model: Model, tops: Iterable[str] | None = None, every_gate: bool = False, also: Iterable[str] = ()
+    model: Model,
+    tops: Iterable[str] | None = None,
+    every_gate: bool = False,
+    also: Iterable[str] = (),
+    state: State | None = None,
 ) -> Compiled:
     """Resolve loops and house events under the tops. Gates inside a mixed loop get literals only with `every_gate`.
 
-    The primes in `also` get leaves even if no top reaches them.
+    The primes in `also` get leaves even if no top reaches them. What is active in `state` rules out what it excludes.
     """
     tops = [model.top] if tops is None else list(tops)
     found = components([*tops, *also], model.inputs)
@@ -113,7 +143,40 @@ def compile_model(
         else:
             literals[name] = lower(builder, gate, [literals[below] for below in gate.inputs])
     root = builder.any([literals[top] for top in tops])
-    return Compiled(primes, builder.gates, literals, root, tuple(loops))
+    groups = still_excluded(model.exclusions.values(), state)
+    exclusions = tuple((k, tuple(literals[name] for name in names if name in literals)) for names, k in groups)
+    excluded = builder.any([builder.vote(*vote) for vote in under(exclusions, builder.gates, [root])])
+    rivals = FALSE
+    for names, k in still_excluded([Exclusion("", model.initiating_primes)], state):
+        starters = {literals[name] for name in names if name in literals}
+        if starters and (k == 1 or _may_meet(cone(builder.gates, root), starters)):
+            rivals = builder.vote(k, sorted(starters))
+    return Compiled(primes, builder.gates, literals, root, tuple(loops), excluded, rivals, exclusions)
+
+
+def under(exclusions: Sequence[Vote], gates: Mapping[int, Vote], roots: Iterable[int]) -> list[Vote]:
+    """Only the members under an event count for it, so that a group elsewhere leaves its probability alone."""
+    nodes: Container[int] = cone(gates, TRUE, roots).uses if exclusions else ()
+    return [(k, tuple(x for x in members if abs(x) in nodes)) for k, members in exclusions]
+
+
+def _may_meet(circuit: Circuit, leaves: set[int]) -> bool:
+    """False if it is plain from the gates that no minimal true set holds two of these leaves."""
+    reaching = set(leaves)
+    for node, (k, inputs) in circuit.gates.items():
+        if count := sum(x in reaching for x in inputs):
+            reaching.add(node)
+            if count > 1 and k > 1:
+                return True
+    return not circuit.monotone
+
+
+def still_excluded(exclusions: Iterable[Exclusion], state: State | None) -> Iterator[tuple[list[str], int]]:
+    """Of each group, the primes that are not active, and how many more cannot be. A state may overrule a group."""
+    for exclusion in exclusions:
+        rest = [name for name in exclusion.primes if state is None or state.value(name) is not Value.ACTIVE]
+        if (k := exclusion.k - len(exclusion.primes) + len(rest)) > 0:
+            yield rest, k
 
 
 def _entries(model: Model, found: list[list[str]]) -> set[str]:

@@ -16,10 +16,12 @@ BY_ENDING = {
     ".ftp": "ftap",
     ".ftl": "ftl",
     ".bei": "bei",
+    ".jsinp": "jsinp",
     ".eq": "equations",
 }
 _SIGNS = (
     ("openpsa", r"\A\s*<"),
+    ("jsinp", r'\A\s*\{[^{]{0,500}"saphiresolveinput"'),
     ("toml", r"(?m)^florian\s*=\s*\d"),
     ("galileo", r"(?mi)^[ \t]*toplevel\s+[^=\s][^=\n]*;"),
     ("ftap", r"(?mi)^[ \t]*ENDTREE[ \t]*$"),

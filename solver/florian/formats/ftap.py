@@ -101,6 +101,8 @@ def read_ftap(text: str, draft: Draft, where: Where) -> None:
     tops = [(name, here) for words, here in listed["PROCESS"] for name in words]
     if len(tops) == 1:
         draft.set_top(*tops[0])
+    else:
+        draft.listed_tops += [name for name, _ in tops if name in draft.gates]
 
 
 def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Where) -> None:
@@ -113,7 +115,8 @@ def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Wher
             initiator = len(words) > 2 or name.startswith("%")
             unknown = value == _NO_VALUE or (initiator and value > 1)
             probability = None if unknown else fraction(value, name, here)
-            draft.add(Prime(name, controllable=not initiator, probability=probability, where=here, initiator=initiator))
+            prime = Prime(name, controllable=not initiator, probability=probability, where=here, initiator=initiator)
+            draft.add(prime._replace(frequency=value) if initiator and value != _NO_VALUE else prime)
     if on_gates := [words[1] for words, _ in lines if words[1] in draft.gates]:
         draft.notice(
             f"a gate's probability comes from its inputs, so the values of {listing(on_gates, 4)} are not used", where
@@ -123,5 +126,4 @@ def _read_values(lines: list[tuple[list[str], Where]], draft: Draft, where: Wher
             if name.startswith("%") and gate.where.file == where.file and not draft.defines(name):
                 draft.add(Prime(name, controllable=False, where=gate.where, initiator=True))
     if initiators := [name for name, prime in draft.primes.items() if prime.initiator]:
-        meaning = "an initiator is uncontrollable unless it is given a price, and its frequency is taken as its"
-        draft.notice(f"{meaning} probability if it is at most 1: {listing(initiators)}", where)
+        draft.notice(f"an initiator is uncontrollable unless it is given a price: {listing(initiators)}", where)

@@ -5,10 +5,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, cast
 
 from florian.formats.detect import BY_ENDING, detect, no_form, refuse_foreign_binary
+from florian.formats.saphire.mard import read_events
+from florian.formats.saphire.project import ENDINGS as PROJECT_ENDINGS, Project, listed_files
 from florian.formats.size import refuse_too_many_names
 from florian.formats.tables import gate_table
 from florian.formats.tables.book import read_book
@@ -29,9 +31,10 @@ if TYPE_CHECKING:
 
     from florian.formats.instance.reader import Instance
     from florian.formats.openpsa.reader import OpenPsaReader
+    from florian.formats.saphire.solver_input import SolverInput
 
 _TEXT = Where("text")
-FORMATS = ("equations", "outline", "indented", "galileo", "ftap", "ftl", "openpsa", "toml", "table", "bei")
+FORMATS = ("equations", "outline", "indented", "galileo", "ftap", "ftl", "openpsa", "toml", "table", "bei", "jsinp")
 
 
 def _text_reader(kind: str) -> Callable[[str, Draft, Where], None] | None:
@@ -75,23 +78,47 @@ class _Loader:
         self._xml: OpenPsaReader | None = None
         self._instances: list[Instance] = []
         self._event_data: list[tuple[str, Where]] = []
+        self._project = Project(self.draft)
+        self._solver_input: SolverInput | None = None
         self._links: list[Link] = []
         self._seen: set[str] = set()
 
     def add_file(self, path: PathLike) -> None:
         where = Where(os.fspath(path))
+        if os.path.isdir(path):
+            self._add_folder(where)
+            return
         data = read_bytes(path)
         if os.path.realpath(path) in self._seen:
             raise InputError("the file is given twice, or points to itself", where)
         self._seen.add(os.path.realpath(path))
         self.draft.files.append(where.file)
         refuse_foreign_binary(data, where)
-        if is_workbook(data, where):
+        ending = PurePath(path).suffix.lower()
+        if ending == ".mard" or (ending in PROJECT_ENDINGS and (ending != ".eta" or b"=" in data[:200])):
+            self._add_to_project(ending, decode(data, where, self._reading), where)
+        elif is_workbook(data, where):
             from florian.formats.tables.workbooks import workbook_sheets
 
             self.add_sheets(workbook_sheets(data, where), where)
         else:
-            self.add_text(decode(data, where, self._reading), BY_ENDING.get(PurePath(path).suffix.lower()), where)
+            self.add_text(decode(data, where, self._reading), BY_ENDING.get(ending), where)
+
+    def _add_folder(self, where: Where) -> None:
+        from florian.formats.folders import model_files
+
+        paths, unread = model_files(Path(where.file))
+        for path in paths:
+            self.add_file(path)
+        if unread:
+            self.draft.notice(f"these files of the folder are not read: {listing(unread, 4)}", where)
+
+    def _add_to_project(self, ending: str, text: str, where: Where) -> None:
+        if ending == ".mard":
+            for path in listed_files(text, Path(where.file), self.draft):
+                self.add_file(path)
+        else:
+            self._project.add(ending, text, where)
 
     def add_text(self, text: str, kind: str | None, where: Where) -> None:
         if not text or text.isspace():
@@ -107,6 +134,11 @@ class _Loader:
             self._xml.declare(text, where)
         elif kind == "table":
             self._add_table(text, where)
+        elif kind == "jsinp":
+            from florian.formats.saphire.solver_input import SolverInput
+
+            self._solver_input = self._solver_input or SolverInput(self.draft)
+            self._solver_input.read(text, where)
         elif kind == "bei":
             self._event_data.append((text, where))
         elif kind == "toml":
@@ -143,18 +175,23 @@ class _Loader:
         if self._xml:
             self._xml.finish()
             self._xml = None  # The XML tree is larger than the model.
-        for text, place in self._event_data:
-            from florian.formats.saphire.mard import read_events
-
-            read_events(text, self.draft, place)
-        if not self._event_data and any(file.lower().endswith(".ftl") for file in self.draft.files):
-            self.draft.notice("without its .BEI file, house events are primes and no prime has a probability", where)
+        self._finish_saphire(where)
         for instance in self._instances:
             instance.override(self.draft)
         model = self.draft.finish()
         for instance in self._instances:
             model = instance.apply(model)
         return model
+
+    def _finish_saphire(self, where: Where) -> None:
+        if self._solver_input:
+            self._solver_input.finish()
+        self._project.define_sequences(self._event_data)
+        for text, place in self._event_data:
+            read_events(text, self.draft, place)
+        self._project.describe()
+        if not self._event_data and any(file.lower().endswith(".ftl") for file in self.draft.files):
+            self.draft.notice("without its .BEI file, house events are primes and no prime has a probability", where)
 
 
 def load(
@@ -168,7 +205,7 @@ def load(
     failing: Iterable[str] | bool = (),
     histograms: str = "standard",
 ) -> Model:
-    """Read one model from one or more files. Raises `InputError` with the file, the line and the cause.
+    """Read one model from files or folders. Raises `InputError` with the file, the line and the cause.
 
     Args:
         top: The gate, sequence, outcome or event tree to analyse. Several mean any of them.

@@ -27,12 +27,14 @@ _COMPOSITES = "the prices of common-cause members and headings"
 _LOGIC = {"labels", "initial conditions"}
 _DATA = {"prices", "uncontrollable primes", "probabilities", "kinds of primes", "unused primes"}
 _HOLDS = {
-    "openpsa": _LOGIC | _DATA | {"probability formulas", "failure rates", "event trees"},
-    "table": _LOGIC | _DATA | {"failure rates"},
+    "openpsa": _LOGIC
+    | _DATA
+    | {"probability formulas", "failure rates", "event trees", "frequencies", "exclusive groups"},
+    "table": _LOGIC | _DATA | {"failure rates", "frequencies"},
     "equations": _LOGIC,
     "galileo": {"probabilities", "failure rates"},
     "cnf": {"initial conditions"},
-    "wcnf": {"initial conditions", "prices", "uncontrollable primes", "measures", _COMPOSITES},
+    "wcnf": {"initial conditions", "prices", "uncontrollable primes", "measures", "exclusive groups", _COMPOSITES},
 }
 
 
@@ -60,6 +62,9 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         "named states": bool(model.states),
         "measures": bool(model.measures),
         "event trees": bool(model.event_trees),
+        "frequencies": bool(model.initiating_primes),
+        "exclusive groups": bool(model.exclusions),
+        "initiators' own flags and values": any(initiator.sets or initiator.values for initiator in model.initiators),
     }
     if lost := [what for what, present in has.items() if present and what not in _HOLDS.get(kind, has)]:
         yield f"the {kind} format cannot hold these, so they are left out: {', '.join(lost)}"
@@ -112,7 +117,11 @@ def save_model(model: Model, path: PathLike, kind: str) -> list[str]:
             if isinstance(prime.probability, Formula) and constant_rate(prime.probability) is None
         ]
         model = model.with_probabilities(dict(zip(computed, model.probabilities(computed), strict=True)))
-        model = model.with_primes(prime._replace(initiator=False) for prime in model.primes.values())
+        frequencies = model.frequencies()
+        primes = model.primes.values()
+        model = model.with_primes(
+            x._replace(initiator=False, frequency=None if x.frequency is None else frequencies[x.name]) for x in primes
+        )
         write_rows(path, gate_rows(model))
     else:
         write_text(path, TEXT_WRITERS[kind](model))

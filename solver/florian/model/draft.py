@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
-from florian.model.event_tree import Ending, EventTree, Initiator, derive
+from florian.model.event_tree import Derivation, Ending, EventTree, Initiator, Path
 from florian.model.events import MONOTONE, Gate, House, Initial, Op, Prime, checked
 from florian.model.limits import MAX_EVENTS
 from florian.model.stochastic.expressions import Expression, Formula, check_parameters
@@ -25,6 +25,7 @@ class Draft:
         self.event_trees: dict[str, EventTree] = {}
         self.initiators: list[Initiator] = []
         self.endings: dict[str, Ending] = {}
+        self.listed_tops: list[str] = []
         self.labels: dict[str, tuple[str, Where]] = {}
         self.conditions: dict[str, tuple[Initial, Where]] = {}
         self.top: tuple[str, Where] | None = None
@@ -88,9 +89,12 @@ class Draft:
         self._apply_declarations()
         self._add_missing_initiators()
         frequencies = [initiator.frequency for initiator in self.initiators]
+        frequencies += [value for initiator in self.initiators for _, value in initiator.values]
         formulas = [prime.probability for prime in self.primes.values() if isinstance(prime.probability, Formula)]
         check_parameters(self.parameters, [*formulas, *frequencies])
-        derived, sequences = derive(self.event_trees, self.initiators, self.endings, self.defines)
+        self._check_references()
+        derivation = Derivation(self.event_trees, self.initiators, self.endings, self.gates, self.defines)
+        derived, sequences = derivation.gates, derivation.sequences
         if awaited:
             self._add_undefined_primes(derived)
         if not self.gates and not derived and not self.top:
@@ -112,11 +116,31 @@ class Draft:
             sequences=tuple(sequences),
             files=tuple(self.files),
             units=self.units,
+            listed_tops=tuple(dict.fromkeys(self.listed_tops)),
             notices=tuple(dict.fromkeys(self.notices)),
         )
         for step in self.later:
             model = step(model)
         return model.with_top(self.top[0], where=self.top[1]) if self.top else model
+
+    def _check_references(self) -> None:
+        setters: list[Initiator | Path] = [*self.initiators]
+        setters += [path for tree in self.event_trees.values() for path in tree.paths]
+        for setter in setters:
+            for name, _ in setter.sets:
+                if not self.defines(name):
+                    hint = suggestion(name, [*self.houses, *self.primes])
+                    raise InputError(f"there is no event '{name}' to set{hint}", setter.where)
+        for name in self.listed_tops:
+            if not self.defines(name):
+                raise InputError(
+                    f"there is no gate '{name}' to list as a top", Where(self.files[0]) if self.files else self._origin
+                )
+        for initiator in self.initiators:
+            for name, _ in initiator.values:
+                if name not in self.primes:
+                    hint = suggestion(name, self.primes)
+                    raise InputError(f"there is no prime '{name}' to give a value{hint}", initiator.where)
 
     def _notice_lookalikes(self) -> None:
         """Two spellings of one event would hide that it is shared."""

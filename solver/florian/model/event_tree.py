@@ -1,11 +1,13 @@
 """Event trees, and the gates that say when each of their sequences happens."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from florian.model.errors import NOWHERE, InputError, Where, suggestion
 from florian.model.events import Gate, Op
+from florian.model.flags import Flags, Variants, updated
 from florian.model.stochastic.expressions import Expression
 from florian.model.walks import components, is_cyclic, post_order
 
@@ -13,7 +15,10 @@ Target = Literal["fork", "sequence", "tree"]
 
 
 class Path(NamedTuple):
-    """One way on from a fork, taken when the events in `when` are active and those in `unless` are not."""
+    """One way on from a fork, taken when the events in `when` are active and those in `unless` are not.
+
+    The flags in `sets` hold from here on, for these events too.
+    """
 
     state: str
     kind: Target
@@ -21,6 +26,7 @@ class Path(NamedTuple):
     when: tuple[str, ...] = ()
     unless: tuple[str, ...] = ()
     where: Where = NOWHERE
+    sets: Flags = ()
 
 
 class Fork(NamedTuple):
@@ -36,6 +42,8 @@ class EventTree:
     start: Path
     forks: Mapping[str, Fork]
     label: str = ""
+    additive: bool = False
+    """Its sequences are declared to exclude each other, as SAPHIRE's are, even where their logic does not show it."""
 
     @property
     def paths(self) -> list[Path]:
@@ -55,6 +63,10 @@ class Initiator(NamedTuple):
     tree: str
     frequency: Expression | None = None
     where: Where = NOWHERE
+    sets: Flags = ()
+    values: tuple[tuple[str, Expression], ...] = ()
+    """Primes that have another probability after this initiator."""
+    label: str = ""
 
 
 class Ending(NamedTuple):
@@ -71,6 +83,8 @@ class EventSequence(NamedTuple):
     initiator: str
     ending: str
     outcome: str
+    path: tuple[str, ...] = ()
+    """The headings on the way: `/A` succeeds, `B` fails. Empty if several ways lead here."""
 
 
 Node = tuple[Target, str, str]
@@ -110,42 +124,87 @@ def _from_the_start(trees: Mapping[str, EventTree], initiator: Initiator) -> lis
     return [component[0] for component in reversed(found)]
 
 
-def derive(
-    trees: Mapping[str, EventTree],
-    initiators: list[Initiator],
-    endings: Mapping[str, Ending],
-    taken: Callable[[str], bool],
-) -> tuple[dict[str, Gate], list[EventSequence]]:
+class _Way(NamedTuple):
+    """How a fork or a sequence is reached: the events that must be active, and the headings that were passed."""
+
+    inputs: list[str]
+    headings: tuple[str, ...]
+
+
+def _passing(heading: str, state: str) -> tuple[str, ...]:
+    if not heading:
+        return ()
+    return ({"success": f"/{heading}", "failure": heading}.get(state.casefold(), f"{heading}: {state}"),)
+
+
+class Derivation:
     """One gate for each fork and sequence, active when some path to it is taken."""
-    gates: dict[str, Gate] = {}
-    sequences: list[EventSequence] = []
-    orders = [_from_the_start(trees, initiator) for initiator in initiators]
-    ends = [name for order in orders for kind, _, name in order if kind == "sequence"]
 
-    def add(name: str, op: Op, inputs: list[str], where: Where, label: str = "", inner: bool = True) -> str:
-        while name in gates or taken(name):
-            name += "'"
+    def __init__(
+        self,
+        trees: Mapping[str, EventTree],
+        initiators: list[Initiator],
+        endings: Mapping[str, Ending],
+        logic: Mapping[str, Gate],
+        taken: Callable[[str], bool],
+    ) -> None:
+        self._trees = trees
+        self._endings = endings
+        self._taken = taken
+        self._primed: dict[str, str] = {}
+        setters: list[Initiator | Path] = [*initiators, *(path for tree in trees.values() for path in tree.paths)]
+        self._variants = Variants(logic, (name for one in setters for name, _ in one.sets), self._is_taken)
+        self.gates: dict[str, Gate] = {}
+        self.sequences: list[EventSequence] = []
+        orders = [_from_the_start(trees, initiator) for initiator in initiators]
+        self._ends = Counter(name for order in orders for kind, _, name in order if kind == "sequence")
+        for initiator, order in zip(initiators, orders, strict=True):
+            self._follow(initiator, order)
+        self.gates |= self._variants.made
+
+    def _is_taken(self, name: str) -> bool:
+        return name in self.gates or name in self._variants.made or self._taken(name)
+
+    def _add(self, name: str, op: Op, inputs: list[str], where: Where, label: str = "", inner: bool = True) -> str:
+        unique = self._primed.get(name, name)
+        while self._is_taken(unique):
+            unique += "'"
+        self._primed[name] = unique
         distinct = tuple(dict.fromkeys(inputs))
-        gates[name] = Gate(name, op if inputs else Op.TRUE, distinct, 0, 0, label, None, inner, True, where)
-        return name
+        self.gates[unique] = Gate(unique, op if inputs else Op.TRUE, distinct, 0, 0, label, None, inner, True, where)
+        return unique
 
-    for initiator, order in zip(initiators, orders, strict=True):
-        arrivals: dict[Node, list[list[str]]] = {order[0]: [[]]}
-        where = initiator.where
+    def _joined(self, name: str, ways: list[_Way], where: Where) -> tuple[Op, _Way]:
+        if len(ways) == 1:
+            return Op.AND, ways[0]
+        inputs = [self._add(f"{name}[{n}]", Op.AND, way.inputs, where) for n, way in enumerate(ways, 1)]
+        return Op.OR, _Way(inputs, ("…",))
+
+    def _follow(self, initiator: Initiator, order: list[Node]) -> None:
+        arrivals: dict[Node, dict[Flags, list[_Way]]] = {order[0]: {updated((), initiator.sets): [_Way([], ())]}}
         for node in order:
-            kind, _, name = node
-            ways = arrivals.pop(node)
-            inputs, op = ways[0], Op.AND
-            if len(ways) > 1:
-                inputs, op = [add(f"{name}[{n}]", Op.AND, way, where) for n, way in enumerate(ways, 1)], Op.OR
+            kind, tree, name = node
+            by_flags = arrivals.pop(node)
             if kind == "sequence":
-                ending = endings.get(name, Ending())
-                unique = name if ends.count(name) == 1 and not taken(name) else f"{initiator.name}.{name}"
-                gate = add(unique, op, inputs, where, ending.label, inner=False)
-                sequences.append(EventSequence(gate, initiator.name, name, ending.outcome or name))
+                self._end(initiator, name, [way for ways in by_flags.values() for way in ways])
                 continue
-            reached = [add(f"reach {name}", op, inputs, where)] if len(inputs) > 1 else inputs
-            for path, target in exits(trees, node):
-                avoided = [add(f"not {event}", Op.NOT, [event], path.where) for event in path.unless]
-                arrivals.setdefault(target, []).append([*reached, *path.when, *avoided])
-    return gates, sequences
+            heading = self._trees[tree].forks[name].heading if kind == "fork" else ""
+            for before, ways in by_flags.items():
+                op, (inputs, headings) = self._joined(name, ways, initiator.where)
+                reached = [self._add(f"reach {name}", op, inputs, initiator.where)] if len(inputs) > 1 else inputs
+                for path, target in exits(self._trees, node):
+                    flags = updated(before, path.sets)
+                    way = _Way([*reached, *self._asked(path, flags)], headings + _passing(heading, path.state))
+                    arrivals.setdefault(target, {}).setdefault(flags, []).append(way)
+
+    def _asked(self, path: Path, flags: Flags) -> list[str]:
+        avoided = [self._add(f"not {x}", Op.NOT, [x], path.where) for x in self._variants.under(flags, path.unless)]
+        return [*self._variants.under(flags, path.when), *avoided]
+
+    def _end(self, initiator: Initiator, name: str, ways: list[_Way]) -> None:
+        op, (inputs, headings) = self._joined(name, ways, initiator.where)
+        ending = self._endings.get(name, Ending())
+        unique = name if self._ends[name] == 1 and not self._taken(name) else f"{initiator.name}.{name}"
+        gate = self._add(unique, op, inputs, initiator.where, ending.label, inner=False)
+        path = headings if len(ways) == 1 else ()
+        self.sequences.append(EventSequence(gate, initiator.name, name, ending.outcome or name, path))

@@ -112,6 +112,8 @@ class Prime(NamedTuple):
     where: Where = NOWHERE
     initiator: bool = False
     """An initiator is uncontrollable until it is given a price."""
+    frequency: Expression | None = None
+    """Per year. A prime that has one is an initiator of its fault tree."""
 
     def priced(self, prices: Prices) -> "Prime":
         released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES
@@ -124,4 +126,13 @@ class House(NamedTuple):
     name: str
     value: bool
     label: str = ""
+    where: Where = NOWHERE
+
+
+class Exclusion(NamedTuple):
+    """Primes of which no `k` happen together, as two trains are never both in maintenance."""
+
+    name: str
+    primes: tuple[str, ...]
+    k: int = 2
     where: Where = NOWHERE

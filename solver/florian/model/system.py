@@ -1,5 +1,6 @@
 """The risk system: everything that a model file says, checked and immutable."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from itertools import chain
 from florian.model.composites import Composite, find_composites, implied, parts_with_probabilities
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
-from florian.model.events import Gate, House, Initial, Op, Prime, parse_initial
+from florian.model.events import Exclusion, Gate, House, Initial, Op, Prime, parse_initial
 from florian.model.prices import KINDS, NO_PRICES, Measure, Number
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
@@ -41,6 +42,9 @@ class Model:
     top_remark: str = ""
     """How the top was chosen, if not by the user."""
     units: Units = Units()  # noqa: RUF009  It is immutable.
+    exclusions: Mapping[str, Exclusion] = field(default_factory=dict)
+    listed_tops: tuple[str, ...] = ()
+    """The tops that a file asks for, where it names several."""
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': {len(self.gates)} gates, {len(self.primes)} primes>"
@@ -168,6 +172,31 @@ class Model:
     def with_probabilities(self, probabilities: Mapping[str, float]) -> "Model":
         return self.with_primes(self.prime(name)._replace(probability=float(p)) for name, p in probabilities.items())
 
+    def with_frequencies(self, frequencies: Mapping[str, float]) -> "Model":
+        """Set the yearly frequencies of event trees' initiators, or of primes, which makes them initiators."""
+        given = {name: float(value) for name, value in frequencies.items()}
+        initiators = tuple(i._replace(frequency=given.get(i.name, i.frequency)) for i in self.initiators)
+        primes = given.keys() - ({initiator.name for initiator in initiators} - self.primes.keys())
+        if whole := primes.intersection(self.composites):
+            raise InputError(f"{listing(whole)} stands for several primes, so it cannot be an initiator", self.where)
+        changed = (self.prime(name)._replace(frequency=given[name], probability=None) for name in primes)
+        return replace(self.with_primes(changed), initiators=initiators)
+
+    def with_exclusions(self, exclusions: Iterable[Exclusion]) -> "Model":
+        """Add groups of primes that cannot happen together."""
+        added = {}
+        for name, primes, k, where in exclusions:
+            members = tuple(dict.fromkeys(self.prime(prime, where).name for prime in primes))
+            if not 2 <= k <= len(members):
+                raise InputError(
+                    f"the exclusive group '{name}' needs at least {max(k, 2)} primes, and a k from 2", where
+                )
+            for member in members:
+                if member in self.composites and not self.composites[member].member:
+                    raise InputError(f"'{member}' is a heading of several primes; name those", where)
+            added[name] = Exclusion(name, members, k, where)
+        return replace(self, exclusions={**self.exclusions, **added})
+
     def with_uncontrollable(self, names: Iterable[str]) -> "Model":
         return self.with_primes(self.prime(name)._replace(controllable=False, initiator=False) for name in names)
 
@@ -240,7 +269,26 @@ class Model:
     def expressions(self) -> list[Expression | None]:
         """All that gives a probability or a frequency."""
         frequencies = [initiator.frequency for initiator in self.initiators]
-        return [*(prime.probability for prime in self.primes.values()), *self.parameters.values(), *frequencies]
+        frequencies += [prime.frequency for prime in self.primes.values() if prime.frequency is not None]
+        values = [value for initiator in self.initiators for _, value in initiator.values]
+        probabilities = [prime.probability for prime in self.primes.values()]
+        return [*probabilities, *self.parameters.values(), *frequencies, *values]
+
+    @cached_property
+    def initiating_primes(self) -> tuple[str, ...]:
+        """The primes that have a frequency. They exclude each other."""
+        return tuple(name for name, prime in self.primes.items() if prime.frequency is not None)
+
+    def frequencies(self, mission_time: float = DEFAULT_MISSION_TIME) -> dict[str, float]:
+        """Those of the primes and of the event trees' initiators that have one, per year."""
+        evaluate, found = Evaluator(self.parameters, mission_time), {}
+        sources: list[Prime | Initiator] = [*map(self.primes.__getitem__, self.initiating_primes), *self.initiators]
+        for source in sources:
+            if source.frequency is not None:
+                found[source.name] = evaluate(source.frequency)
+                if not 0 <= found[source.name] < math.inf:
+                    raise InputError(f"the frequency of '{source.name}' is negative, or no number", source.where)
+        return found
 
     def probabilities(self, names: Iterable[str], mission_time: float = DEFAULT_MISSION_TIME) -> list[float]:
         """The probabilities of these primes; an error that names those without one."""

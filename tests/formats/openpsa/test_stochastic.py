@@ -130,7 +130,7 @@ def test_branches_links_shared_primes_and_headings_of_both_kinds(tmp_path):
 @pytest.mark.parametrize(
     ("start", "cause"),
     [
-        ('<set-house-event name="H"/>' + end("s"), "<set-house-event> is not supported"),
+        ('<set-house-event name="H"><constant value="true"/></set-house-event>' + end("s"), "no event 'H' to set"),
         ('<branch name="nowhere"/>', "branch 'nowhere' is not defined"),
         (
             fork("F", a=call("collect-expression", 1.7) + end("s"), b=call("collect-expression", 0.7) + end("s")),

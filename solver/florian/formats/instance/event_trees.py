@@ -5,8 +5,13 @@ from florian.formats.numbers import fraction
 from florian.model.draft import Draft
 from florian.model.event_tree import Ending, EventTree, Fork, Initiator, Path, Target
 from florian.model.events import Prime
+from florian.model.flags import Flags
 
 _KINDS: tuple[Target, ...] = ("fork", "tree", "sequence")
+
+
+def _flags(node: Node) -> Flags:
+    return tuple((name, value.switch()) for name, value in node["set"].items())
 
 
 class _Tree:
@@ -22,7 +27,7 @@ class _Tree:
             raise self._node.error("has no forks")
         first = self._path(start, "") if start else Path("", "fork", next(iter(self._forks)), where=self._node.where)
         forks = {key: self._fork(key, node) for key, node in self._forks.items()}
-        tree = EventTree(name, first, forks, self._node["label"].text(""))
+        tree = EventTree(name, first, forks, self._node["label"].text(""), self._node["additive"].switch(False))
         reached = set(tree.in_order())
         if unused := [key for key in forks if key not in reached]:  # A misspelt fork would pass for a sequence.
             raise self._forks[unused[0]].error("is a fork that no path leads to")
@@ -34,11 +39,11 @@ class _Tree:
             to = node.text()
             kind: Target = "fork" if to in self._forks else "tree" if to in self._trees else "sequence"
             return Path(state, kind, to, when, unless, node.where)
-        kinds = [kind for kind in _KINDS if node.allow("state", "when", "unless", *_KINDS)[kind]]
+        kinds = [kind for kind in _KINDS if node.allow("state", "when", "unless", "set", *_KINDS)[kind]]
         if len(kinds) != 1:
             raise node.error("needs exactly one of fork, tree and sequence")
         when, unless = (*when, *node["when"].texts()), (*unless, *node["unless"].texts())
-        return Path(node["state"].text(state), kinds[0], node[kinds[0]].text(), when, unless, node.where)
+        return Path(node["state"].text(state), kinds[0], node[kinds[0]].text(), when, unless, node.where, _flags(node))
 
     def _fork(self, name: str, node: Node) -> Fork:
         heading = node["heading"].text(name)
@@ -66,12 +71,15 @@ def read_event_trees(root: Node, draft: Draft) -> None:
     for name, node in trees.items():
         if name in draft.event_trees:
             raise node.error("is defined twice")
-        node.allow("label", "start", "forks")
+        node.allow("label", "start", "forks", "additive")
         draft.event_trees[name] = _Tree(node, trees.keys() | draft.event_trees.keys(), draft).read(name)
     for name, node in root["initiators"].items():
-        frequency = node.allow("tree", "frequency")["frequency"]
+        given = node.allow("tree", "frequency", "set", "values", "label")["frequency"]
+        frequency = given.expression() if given else None
+        values = tuple((prime, value.expression()) for prime, value in node["values"].items())
+        label = node["label"].text("")
         draft.initiators.append(
-            Initiator(name, node["tree"].text(), frequency.expression() if frequency else None, node.where)
+            Initiator(name, node["tree"].text(), frequency, node.where, _flags(node), values, label)
         )
     ends = {path.to for tree in draft.event_trees.values() for path in tree.paths if path.kind == "sequence"}
     for name, node in root["sequences"].items():

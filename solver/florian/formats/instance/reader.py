@@ -21,7 +21,7 @@ from florian.formats.typed.indented import read_indented
 from florian.formats.typed.outline import read_outline
 from florian.model.draft import Draft
 from florian.model.errors import NOWHERE, InputError, Where, listing
-from florian.model.events import PRIME_KINDS, House, Prime, parse_initial
+from florian.model.events import PRIME_KINDS, Exclusion, House, Prime, parse_initial
 from florian.model.network import Link, add_network
 from florian.model.prices import KINDS, PRICE_KEYS, Measure
 from florian.model.state import State
@@ -32,7 +32,7 @@ from florian.model.units import Units, any_unit
 _KEYS = (
     *("florian", "name", "description", "top", "model", "params", "equations", "outline", "gates", "houses", "loops"),
     *("initial", "network", "primes", "unused", "parameters", "states", "measures", "event_trees", "initiators"),
-    *("sequences", "units"),
+    *("sequences", "units", "exclusive", "tops"),
 )
 
 
@@ -78,6 +78,7 @@ class Instance:
             draft.parameters[name] = node.expression()
         for name in root["unused"].texts():
             draft.add(Prime(name, where=root["unused"].where))
+        draft.listed_tops += root["tops"].texts()
         if root["network"]:
             self._network(root["network"].allow("links", "sources", "target", "failing"), draft)
         read_event_trees(root, draft)
@@ -124,7 +125,9 @@ class Instance:
             model = read_params(model, path, self._reading.encoding)
         nodes = dict(root["primes"].items())
         primes = [_prime(model.prime(name, node.where), node) for name, node in nodes.items()]
-        check_parameters(model.parameters, [prime.probability for prime in primes])
+        check_parameters(
+            model.parameters, [value for prime in primes for value in (prime.probability, prime.frequency)]
+        )
         if primes:  # The order of the table is the order in which answers list the primes.
             listed = {prime.name: prime for prime in primes if prime.name in model.primes}
             model = replace(model, primes=listed | {n: prime for n, prime in model.primes.items() if n not in listed})
@@ -135,6 +138,7 @@ class Instance:
             model = with_priced_measures(
                 model, [(_measure(name, node), self._amounts(node, KINDS)) for name, node in root["measures"].items()]
             )
+        model = model.with_exclusions(_exclusion(name, node) for name, node in root["exclusive"].items())
         states = {name: _state(model, node) for name, node in root["states"].items()}
         loops = parse_initial(root["loops"].text(), root["loops"].where) if root["loops"] else model.loops
         return replace(model, states={**model.states, **states}, loops=loops)
@@ -146,7 +150,7 @@ def _read_list(text: str, draft: Draft, where: Where) -> None:
 
 
 def _prime(prime: Prime, node: Node) -> Prime:
-    node.allow("label", "controllable", "probability", "rate", "kind", *PRICE_KEYS)
+    node.allow("label", "controllable", "probability", "rate", "frequency", "kind", *PRICE_KEYS)
     where, probability = node.where, prime.probability
     if node["rate"] and node["probability"]:
         raise node.error("has both a rate and a probability")
@@ -162,7 +166,21 @@ def _prime(prime: Prime, node: Node) -> Prime:
     controllable = node["controllable"].switch(prime.controllable)
     label = node["label"].text(prime.label)
     initiator = prime.initiator and not node["controllable"]
-    return Prime(prime.name, label, prime.prices, controllable, probability, kind, where, initiator)
+    frequency = node["frequency"].expression() if node["frequency"] else prime.frequency
+    if isinstance(frequency, float) and frequency < 0:
+        raise node["frequency"].error("is negative")
+    if node["frequency"] and not (node["probability"] or node["rate"]):
+        probability = None
+    return Prime(prime.name, label, prime.prices, controllable, probability, kind, where, initiator, frequency)
+
+
+def _exclusion(name: str, node: Node) -> Exclusion:
+    if not isinstance(node.value, dict):
+        return Exclusion(name, tuple(node.texts()), where=node.where)
+    k = node.allow("primes", "k")["k"].number()
+    if k not in range(2, len(node["primes"].texts()) + 1):
+        raise node["k"].error("must be a whole number from 2 to the number of primes")
+    return Exclusion(name, tuple(node["primes"].texts()), int(k), node.where)
 
 
 def _measure(name: str, node: Node) -> Measure:

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from florian.formats.instance.document import VERSION
 from florian.formats.typed.equations import formula_text
-from florian.model.event_tree import Path
+from florian.model.event_tree import Initiator, Path
 from florian.model.events import Op, Prime
 from florian.model.prices import plain
 from florian.model.state import Value
@@ -47,17 +47,34 @@ def _prime(prime: Prime) -> dict[str, object]:
         **prime.prices.given(),
         "controllable": prime.controllable and None,
         "probability": prime.probability,
+        "frequency": prime.frequency,
         "kind": None if prime.kind == "basic" else prime.kind,
     }
 
 
 def _path(path: Path) -> dict[str, object]:
-    return {"state": path.state or None, "when": path.when or None, "unless": path.unless or None, path.kind: path.to}
+    asked = {"set": dict(path.sets) or None, "when": path.when or None, "unless": path.unless or None}
+    return {"state": path.state or None, **asked, path.kind: path.to}
+
+
+def _initiator(initiator: Initiator) -> dict[str, object]:
+    own = {"label": initiator.label, "set": dict(initiator.sets), "values": dict(initiator.values)}
+    return {"tree": initiator.tree, "frequency": initiator.frequency} | {key: x or None for key, x in own.items()}
+
+
+def _is_a_plant(model: Model) -> bool:
+    if model.initiating_primes or model.exclusions or model.listed_tops:
+        return True
+    if any(initiator.sets or initiator.values or initiator.label for initiator in model.initiators):
+        return True
+    return any(tree.additive or any(path.sets for path in tree.paths) for tree in model.event_trees.values())
 
 
 def _version(model: Model) -> int:
     """A model that needs nothing newer stays open to older releases."""
     newer = any(model.units) or model.composite_data or operators(model.expressions) & {"erlang", "histogram-of-values"}
+    if _is_a_plant(model):
+        return VERSION
     return VERSION if newer or any(gate.op is Op.IFF and len(gate.inputs) > 2 for gate in model.gates.values()) else 1
 
 
@@ -67,7 +84,7 @@ def _lines(model: Model) -> Iterator[str]:
     yield from _table(
         "", {"florian": _version(model), "name": model.name, "top": model.chosen_top, "loops": model.loops}
     )
-    yield from _table("", {"unused": unused})
+    yield from _table("", {"tops": model.listed_tops or None, "unused": unused})
     yield from _table("units", {kind: unit or None for kind, unit in model.units._asdict().items()})
     gates: dict[str, object] = {}
     for name, gate in model.gates.items():
@@ -87,12 +104,17 @@ def _lines(model: Model) -> Iterator[str]:
         for name, measure in model.measures.items()
     }
     yield from _table("measures", measures)
+    groups = model.exclusions.values()
+    yield from _table("exclusive", {x.name: x.primes if x.k == 2 else {"primes": x.primes, "k": x.k} for x in groups})
     for name, state in model.states.items():
         named = {str(value): state.having(value) or None for value in reversed(Value)}
         yield from _table(f"states.{_key(name)}", named | {"active": state.having(Value.ACTIVE)})
-    yield from _table("initiators", {i.name: {"tree": i.tree, "frequency": i.frequency} for i in model.initiators})
+    yield from _table("initiators", {initiator.name: _initiator(initiator) for initiator in model.initiators})
     for name, tree in model.event_trees.items():
-        yield from _table(f"event_trees.{_key(name)}", {"label": tree.label or None, "start": _path(tree.start)})
+        yield from _table(
+            f"event_trees.{_key(name)}",
+            {"label": tree.label or None, "additive": tree.additive or None, "start": _path(tree.start)},
+        )
         forks = {key: tree.forks[key] for key in tree.in_order()}
         written = {key: {"heading": fork.heading, "paths": [*map(_path, fork.paths)]} for key, fork in forks.items()}
         yield from _table(f"event_trees.{_key(name)}.forks", written)

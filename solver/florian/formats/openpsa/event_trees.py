@@ -13,6 +13,7 @@ from florian.model.errors import InputError, Where, listing
 from florian.model.event_tree import Ending, EventTree, Fork, Node, Path, Target
 from florian.model.events import Prime
 from florian.model.limits import MAX_NESTING
+from florian.model.state import parse_switch
 from florian.model.stochastic.expressions import Evaluator, Expression, Formula, check_parameters
 
 _ENDS = ("fork", "sequence", "branch")
@@ -28,6 +29,27 @@ class _Collected:
     unless: list[str] = field(default_factory=list)
     factors: list[Expression] = field(default_factory=list)
     link: str = ""
+    sets: dict[str, bool] = field(default_factory=dict)
+    earlier: list[Path] = field(default_factory=list)
+    """What was asked for before the last house event was set, and so is not changed by it."""
+
+    @property
+    def asks(self) -> bool:
+        return bool(self.when or self.unless or self.earlier)
+
+    def set(self, name: str, value: bool) -> None:
+        if self.when or self.unless:
+            self.earlier.append(Path("", "fork", "", tuple(self.when), tuple(self.unless), sets=(*self.sets.items(),)))
+            self.when, self.unless, self.sets = [], [], {}
+        self.sets[name] = value
+
+    def extend(self, later: "_Collected") -> None:
+        stages: list[Path | _Collected] = [*later.earlier, later]
+        for stage in stages:
+            for name, value in dict(stage.sets).items():
+                self.set(name, value)
+            self.when += stage.when
+            self.unless += stage.unless
 
 
 @dataclass
@@ -87,7 +109,7 @@ class TreeReader:
         if self._overlapping:
             cause = "a path collects nothing beside one that does, so their sequences overlap"
             self._draft.notice(f"{cause}: {listing(self._overlapping, 4)}", self._tree.where)
-        return EventTree(self._name, starts[0], self._forks, self._tree.label)
+        return EventTree(self._name, starts[0], self._forks, self._tree.label, "additive" in self._tree.notes())
 
     def _collect(self, instructions: list[Element], links: bool = False) -> _Collected:
         found = _Collected()
@@ -101,6 +123,11 @@ class TreeReader:
                 (found.when if positive else found.unless).append(event)
             elif element.tag == "collect-expression":
                 found.factors.append(self._context.expression(element.only("expression")))
+            elif element.tag == "set-house-event":
+                if element.attributes.get("direction", "forward") != "forward":
+                    raise InputError("a house event can only be set forward", element.where)
+                value = parse_switch(element.only("constant").need("value"), element.where)
+                found.set(self._context.logic.event(element), value)
             elif element.tag == "event-tree" and links and not found.link:
                 found.link = self._context.trees.get(element.need("name"), element.need("name"))
             elif element.tag in ("block", "rule"):
@@ -136,12 +163,16 @@ class TreeReader:
                 raise InputError(f"sequence '{end.need('name')}' is not defined", end.where)
             last = self._collect(sequence.body, links=True)
             self._as_primes(last, true_name(sequence), sequence)
-            found.when += last.when
-            found.unless += last.unless
+            found.extend(last)
             kind, to = ("tree", last.link) if last.link else ("sequence", true_name(sequence))
             if not last.link:
                 self._draft.endings[to] = Ending(sequence.label, sequence.notes().get("outcome", ""))
-        return Path(state, kind, to, tuple(found.when), tuple(found.unless), end.where)
+        path = Path("", kind, to, tuple(found.when), tuple(found.unless), end.where, (*found.sets.items(),))
+        for stage in reversed(found.earlier):
+            to = f"flags {len(self._forks) + 1}"
+            self._forks[to] = Fork("", (path,))
+            path = stage._replace(to=to, where=end.where)
+        return path._replace(state=state)
 
     def _fork(self, key: str, fork: Element) -> Fork:
         written = fork.need("functional-event")
@@ -154,9 +185,9 @@ class TreeReader:
         found = [collected for collected, _ in parts]
         if any(collected.factors for collected in found):
             self._share_out(written, states, found, ("fork", self._name, key), fork)
-        elif len(found) > 1 and not any(collected.when or collected.unless for collected in found):
+        elif len(found) > 1 and not any(collected.asks for collected in found):
             self._imply(written, states, found, fork)
-        elif len(found) > 1 and not all(collected.when or collected.unless for collected in found):
+        elif len(found) > 1 and not all(collected.asks for collected in found):
             self._overlapping[written] = None
         heading = self._headings.get(written)
         paths = tuple(self._path(state, *part) for state, part in zip(states, parts, strict=True))
@@ -181,7 +212,7 @@ class TreeReader:
         values = [self._value(share, hours) for share in shares]
         calm, assumed = calm_path(heading, states)
         if min(values) < 0 or math.fsum(values) > 1 + 1e-9:
-            if any(collected.when or collected.unless for collected in found) or not all(c.factors for c in found):
+            if any(collected.asks for collected in found) or not all(c.factors for c in found):
                 for collected in found:  # The formulas tell the paths apart, or one path passes freely.
                     self._as_primes(collected, heading, fork)
             elif min(values) >= 0 and max(values) <= 1:

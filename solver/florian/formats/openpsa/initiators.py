@@ -66,4 +66,4 @@ class Initiators:
             self._draft.notice(f"'{name}' is a gate, so each of its sequences includes that it happens", where)
         elif given:
             frequency = self._expressions.frequency(given.only("expression") if given.tag == "frequency" else given)
-        self._draft.initiators.append(Initiator(name, tree, frequency, where))
+        self._draft.initiators.append(Initiator(name, tree, frequency, where, label=element.label))

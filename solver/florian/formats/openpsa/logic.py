@@ -51,6 +51,10 @@ class Logic:
         self._draft.add(self.gate(name, formula, scope))
         return name, positive
 
+    def event(self, element: Element) -> str:
+        """The event that an instruction names."""
+        return self._names.find(element, Scope()) or element.need("name")
+
     def _reference(self, element: Element, scope: Scope) -> str:
         name = self._names.find(element, scope)
         if element.children:

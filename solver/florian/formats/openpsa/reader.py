@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from florian.formats.numbers import fraction
+from florian.formats.numbers import fraction, real
 from florian.formats.openpsa.document import Element, parse_xml
 from florian.formats.openpsa.event_trees import Context, TreeReader, true_name
 from florian.formats.openpsa.headings import Headings
@@ -10,6 +10,7 @@ from florian.formats.openpsa.initiators import Initiators
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
 from florian.formats.openpsa.stochastic import Expressions, members, read_group
+from florian.formats.openpsa.substitutions import exclusions
 from florian.formats.pricing import kind_of, with_amounts
 from florian.formats.quantities import Amount, typed_amount
 from florian.model.draft import Draft
@@ -23,7 +24,8 @@ from florian.model.units import Units, any_unit
 _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
-_READ = {*PRICE_KEYS, "controllable", "flavor", "initial", "initial_condition", "florian_name"}
+_FREQUENCY = "initiator_frequency"
+_READ = {_FREQUENCY, *PRICE_KEYS, "controllable", "flavor", "initial", "initial_condition", "florian_name"}
 _OTHER_XML = {"report": "a report of results", "html": "a web page", "svg": "a picture", "Workbook": "a spreadsheet"}
 
 
@@ -36,6 +38,7 @@ class OpenPsaReader:
         self._context = Context(draft, self._logic, self._expressions.read, {}, {}, {}, Headings(draft))
         self._definitions: list[tuple[str, Element, Scope]] = []
         self._groups: list[tuple[list[str], Element, Scope]] = []
+        self._substitutions: list[tuple[Element, Scope]] = []
         self._trees: list[Element] = []
         self._initiators = Initiators(draft, self._expressions, self._events)
         self._described: list[tuple[str, bool, dict[str, Amount]]] = []
@@ -89,6 +92,8 @@ class OpenPsaReader:
                 raise InputError(f"rule '{element.need('name')}' is defined twice", element.where)
         elif tag in ("define-initiating-event", "define-initiating-event-group"):
             self._initiators.declare(element)
+        elif tag == "define-substitution":
+            self._substitutions.append((element, scope))
         else:
             raise element.unsupported()
 
@@ -114,6 +119,8 @@ class OpenPsaReader:
         self._initiators.finish(self._context.trees)
         self._logic.check_undefined()
         self._notice_unread()
+        if groups := [x for element, scope in self._substitutions for x in exclusions(element, self._events, scope)]:
+            draft.later.append(lambda model: model.with_exclusions(groups))
         if self._described:
             draft.later.append(partial(_with_prices, self._described))
 
@@ -138,8 +145,11 @@ class OpenPsaReader:
             fraction(probability, name, where)
         notes = scope.notes_of(element)
         flavor = notes.get("flavor", "").replace("conditional", "condition")
+        frequency = real(notes[_FREQUENCY], "the frequency", where) if _FREQUENCY in notes else None
         kind = flavor if flavor in PRIME_KINDS else "basic"
-        self._draft.add(Prime(name, element.label, probability=probability, kind=kind, where=where))
+        self._draft.add(
+            Prime(name, element.label, probability=probability, kind=kind, where=where, frequency=frequency)
+        )
         if notes:
             self._describe(name, notes, where)
 

@@ -9,7 +9,7 @@ from html import escape
 from florian.formats.openpsa.names import NAME_NOTE
 from florian.formats.openpsa.stochastic import PAIRS
 from florian.model.event_tree import Ending, EventTree, Path
-from florian.model.events import CONJUNCTIONS, Gate, Op, Prime
+from florian.model.events import CONJUNCTIONS, Exclusion, Gate, Op, Prime
 from florian.model.prices import plain
 from florian.model.stochastic.expressions import Evaluator, Expression, Formula, operators
 from florian.model.system import Model
@@ -63,6 +63,7 @@ class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._events, self._parameters, self._trees, self._sequences = (_Identifiers() for _ in range(4))
+        self._exclusions = _Identifiers()
         self._helpers: list[str] = []
         self._defined: set[str] = set()
         self._weighted_histograms = "histogram" in operators(model.expressions)
@@ -75,7 +76,8 @@ class _Writer:
         yield "<opsa-mef>" + _described(model.name, notes)
         for initiator in model.initiators:
             frequency = "" if initiator.frequency is None else repr(Evaluator(model.parameters)(initiator.frequency))
-            element = _Identifiers().define("define-initiating-event", initiator.name, frequency=frequency)
+            tag = "define-initiating-event"
+            element = _Identifiers().define(tag, initiator.name, initiator.label, frequency=frequency)
             yield "  " + element.replace(" name=", f" event-tree={_quoted(self._trees(initiator.tree))} name=", 1)
         for tree in model.event_trees.values():
             yield "  " + self._event_tree(tree)
@@ -83,6 +85,7 @@ class _Writer:
             yield f'  <define-fault-tree name="{_Identifiers()(model.name)}">'
             yield from (f"    {line}" for line in (*gates, *self._helpers))
             yield "  </define-fault-tree>"
+        yield from (f"  {self._exclusion(exclusion)}" for exclusion in model.exclusions.values())
         yield "  <model-data>"
         for house in model.houses.values():
             constant = _tag("constant", value=str(house.value).lower())
@@ -91,6 +94,11 @@ class _Writer:
         for name, value in model.parameters.items():
             yield "    " + self._parameters.define("define-parameter", name, body=self._expression(value))
         yield "  </model-data>\n</opsa-mef>\n"
+
+    def _exclusion(self, exclusion: Exclusion) -> str:
+        hypothesis = _tag("hypothesis", self._vote(exclusion.k, [*map(self._reference, exclusion.primes)]))
+        body = hypothesis + _tag("target", _tag("constant", value="false"))
+        return self._exclusions.define("define-substitution", exclusion.name, body=body)
 
     def _reference(self, name: str) -> str:
         kind = "gate" if name in self._model.gates else "house-event" if name in self._model.houses else "basic-event"
@@ -140,6 +148,8 @@ class _Writer:
         notes = {key: plain(price) for key, price in prime.prices.given().items()}
         notes["controllable"] = "" if prime.controllable else "false"
         notes["flavor"] = {"undeveloped": "undeveloped", "condition": "conditional"}.get(prime.kind, "")
+        if prime.frequency is not None:
+            notes["initiator_frequency"] = repr(Evaluator(self._model.parameters)(prime.frequency))
         body = "" if prime.probability is None else self._expression(prime.probability)
         return self._events.define("define-basic-event", prime.name, prime.label, body, **notes)
 
@@ -169,7 +179,11 @@ class _Writer:
 
         def path(way: Path) -> str:
             formulas = [*map(self._reference, way.when), *(_tag("not", self._reference(x)) for x in way.unless)]
-            collected = "".join(_tag("collect-formula", formula) for formula in formulas)
+            collected = "".join(
+                _tag("set-house-event", _tag("constant", value=str(value).lower()), name=self._events(name))
+                for name, value in way.sets
+            )
+            collected += "".join(_tag("collect-formula", formula) for formula in formulas)
             if way.kind == "fork":
                 return collected + _tag("branch", name=branches(way.to))
             name = way.to if way.kind == "sequence" else f"to {way.to}"
@@ -193,7 +207,9 @@ class _Writer:
                 forks.append(_tag("define-branch", path(fork.paths[0]), name=branches(name)))
         start = _tag("initial-state", path(tree.start))
         body = "".join(f"\n    {line}" for line in (*headings, *sequences, *forks, start))
-        return self._trees.define("define-event-tree", tree.name, tree.label, body + "\n  ")
+        return self._trees.define(
+            "define-event-tree", tree.name, tree.label, body + "\n  ", additive=tree.additive and "true"
+        )
 
 
 def _erlang_written_out(rate: Expression, phases: Expression, time: Expression) -> Formula:

@@ -11,6 +11,7 @@ from florian.model.events import Gate, House, Op, Prime
 
 _CONSTANTS = {"<TRUE>": True, "<FALSE>": False}
 _TYPES = {"AND": Op.AND, "OR": Op.OR, "NAND": Op.NAND, "NOR": Op.NOR, "INH": Op.INHIBIT}
+_PER_YEAR = {"": 1, "Y": 1, "M": 12, "W": 365 / 7, "D": 365, "H": 8760}
 TREE_HEADER = re.compile(r"[^,=\n]+,\s*([^,=\s]+)\s*=")
 
 
@@ -76,7 +77,7 @@ def _value(row: dict[str, str], where: Where) -> float | None:
     return None
 
 
-def _event_rows(text: str, where: Where) -> Iterator[tuple[dict[str, str], Where]]:
+def event_rows(text: str, where: Where) -> Iterator[tuple[dict[str, str], Where]]:
     columns: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         cells, here = [cell.strip() for cell in line.split(",")], where.at(number)
@@ -89,7 +90,8 @@ def _event_rows(text: str, where: Where) -> Iterator[tuple[dict[str, str], Where
         row = dict(zip(columns, cells, strict=False))
         if "calc. prob" not in row:
             raise InputError("the row ends before its 'Calc. Prob' column", here)
-        yield row, here
+        if row.get("analysis type", "").upper() in ("", "RANDOM"):
+            yield row, here
 
 
 def _switch_gate(name: str, kind: str, draft: Draft, where: Where) -> None:
@@ -98,34 +100,42 @@ def _switch_gate(name: str, kind: str, draft: Draft, where: Where) -> None:
         draft.notice(f"the gate '{name}' is set {'true' if kind == 'T' else 'false'}", where)
 
 
+def frequency_of(row: dict[str, str], where: Where) -> float | None:
+    """An initiator's value, per year."""
+    value, unit = _value(row, where), row.get("freq", "").upper()
+    if unit not in _PER_YEAR or (value or 0) < 0:
+        raise InputError(f"'{row['name']}' has a negative frequency, or one in the unknown unit '{unit}'", where)
+    return None if value is None else value * _PER_YEAR[unit]
+
+
+def _prime(row: dict[str, str], value: float, where: Where) -> Prime:
+    name = row["name"]
+    if row.get("init", "").upper() == "I" or (value > 1 and row["fdt"].upper() == "N"):
+        probability = None if value > 1 else fraction(value, name, where)
+        return Prime(name, probability=probability, where=where, frequency=frequency_of(row, where))
+    return Prime(name, probability=fraction(value, name, where), where=where)
+
+
 def read_events(text: str, draft: Draft, where: Where) -> None:
     """Give the events that the logic uses SAPHIRE's calculated probability. Types T and F are house events."""
     used = {name for gate in draft.gates.values() for name in gate.inputs}
+    used.update(name for tree in draft.event_trees.values() for path in tree.paths for name in path.when + path.unless)
     if not used:
         raise InputError("a .BEI file holds only event data; give it together with its .FTL file", where)
-    frequencies, flagged = [], []
-    for row, here in _event_rows(text, where):
+    flagged = []
+    for row, here in event_rows(text, where):
         name, kind = row["name"], row["fdt"].upper()
-        if name not in used or name in _CONSTANTS or row.get("analysis type", "").upper() not in ("", "RANDOM"):
+        if name not in used or name in _CONSTANTS:
             continue
         if row.get("pf") and kind not in ("T", "F"):
             flagged.append(name)
         if name in draft.gates:
             _switch_gate(name, kind, draft, here)
-            continue
-        if kind == "I":
+        elif kind == "I":
             raise InputError(f"'{name}' has the calculation type I (ignore), which is not supported", here)
-        if kind in ("T", "F"):
+        elif kind in ("T", "F"):
             draft.add(House(name, kind == "T", where=here))
-            continue
-        value = _value(row, here)
-        if value is None:
-            continue
-        frequency = value > 1 and (kind == "N" or row.get("init", "").upper() == "I")
-        if frequency:
-            frequencies.append(name)
-        draft.add(Prime(name, probability=None if frequency else fraction(value, name, here), where=here))
+        elif (value := _value(row, here)) is not None:
+            draft.add(_prime(row, value, here))
     if flagged:
         draft.notice(f"process flags are not applied: {listing(flagged, 4)}", where)
-    if frequencies:
-        draft.notice(f"initiators with a frequency above 1 have no probability: {listing(frequencies)}", where)

@@ -202,5 +202,5 @@ def gate_rows(model: Model) -> list[list[Cell]]:
     for row in rows[1:]:
         row.append(row[0] == model.chosen_top or None)
         prime = model.primes.get(str(row[0]))
-        row += prime_cells(prime)[: len(headings)] if prime else [None] * len(headings)
+        row += prime_cells(prime, headings) if prime else [None] * len(headings)
     return rows

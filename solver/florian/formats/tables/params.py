@@ -21,7 +21,7 @@ from florian.formats.tables.table import (
 from florian.formats.tables.values import UNIT_COLUMNS, Values
 from florian.formats.text import Reading
 from florian.model.errors import Faults, InputError, Where, listing
-from florian.model.events import Prime
+from florian.model.events import Exclusion, Prime
 from florian.model.prices import KINDS, PRICE_KEYS
 from florian.model.state import parse_switch
 from florian.model.stochastic.expressions import MISSION_TIME, Expression, Formula
@@ -64,12 +64,15 @@ PRIME_COLUMNS: dict[str, tuple[str, ...]] = {
     ),
     "rate": ("failure_rate", "lambda", "λ"),
     "life_time": ("mttf", "mtbf", "mean_time_to_failure", "mean_time_between_failures"),
+    "frequency": ("freq", "initiator_frequency", "initiating_frequency", "gyakoriság"),
+    "exclusive": ("exclusive_group", "mutually_exclusive", "mutex"),
     **UNIT_COLUMNS,
 }
 PRIME_COLUMNS["repair_time"] += ("mttr", "mean_time_to_repair", "downtime")
 _PRICES = (*PRICE_KEYS, "repair_cost", "repair_time")
-NUMERIC = (*_PRICES, "probability", "rate", "life_time")
+NUMERIC = (*_PRICES, "probability", "rate", "life_time", "frequency")
 LAYOUT = Layout("a table of primes", {"name": NAME_HEADINGS, **PRIME_COLUMNS}, ("name",))
+_YEAR_HOURS = 8760
 _CAFTA_COLUMNS = {"prob", "factor", "units"}
 
 
@@ -83,6 +86,7 @@ class PrimeRows:
         self._prices = {column: self._price_keys(column) for column in _PRICES if column in table.columns}
         self._read: dict[str, tuple[Prime, dict[str, Amount]]] = {}
         self._both: list[str] = []
+        self._exclusive: dict[str, list[str]] = {}
 
     def _price_keys(self, column: str) -> tuple[str, ...]:
         """A repair price is for parry and renovation, and for prevention too where nothing else is."""
@@ -109,6 +113,12 @@ class PrimeRows:
                     controllable, initiator = parse_switch(row.text(column), row.where) == meaning, False
         with self._faults:
             probability = self._probability(prime, row)
+        with self._faults:
+            if row.text("frequency"):
+                prime = prime._replace(frequency=float(self._values.rate(row, "frequency", "per year") * _YEAR_HOURS))
+                probability = probability if any(map(row.text, ("probability", "rate", "life_time"))) else None
+        for group in filter(None, map(str.strip, row.text("exclusive").split(";"))):
+            self._exclusive.setdefault(group, []).append(prime.name)
         label = str(row.text("label")) or prime.label
         prime = prime._replace(
             label=label, controllable=controllable, probability=probability, where=row.where, initiator=initiator
@@ -141,6 +151,8 @@ class PrimeRows:
             model = model.with_primes(
                 prime._replace(where=self._table.where.at(0)) for prime in unlisted if not any(prime.prices)
             )
+        groups = self._exclusive.items()
+        model = model.with_exclusions(Exclusion(name, tuple(x), where=self._read[x[0]][0].where) for name, x in groups)
         return with_amounts(model.with_notices(self._table.notices), self._read.values())
 
 
@@ -183,6 +195,11 @@ def with_params(model: Model, table: Table, ignore_unknown: bool = False) -> Mod
             name = row.required("name")
             if name not in model.nameable and (ignore_unknown or database or name.casefold() in TOTALS):
                 skipped.append(name)
+            elif database and name in model.initiating_primes and row.text("probability"):
+                value, given = values.share(row, "probability"), True
+                model = model.with_primes([model.primes[name]._replace(frequency=value)])
+                if 0 <= value <= 1:
+                    reader.read(model.primes[name], row)
             elif database and row.text("probability") and not 0 <= values.share(row, "probability") <= 1:
                 frequencies.append(name)
             else:

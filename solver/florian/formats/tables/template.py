@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 from florian.formats.pricing import kind_of
@@ -23,24 +23,27 @@ from florian.model.system import Model
 def prime_headings(model: Model) -> list[str]:
     units = [model.units.of(kind_of(key)) for key in Prices._fields]
     prices = [f"{key} ({unit})" if unit else key for key, unit in zip(Prices._fields, units, strict=True)]
-    return [*prices, "controllable", "probability", *(["rate (per hour)"] if _has_rates(model) else [])]
+    further = {"rate (per hour)": _has_rates(model), "frequency (per year)": bool(model.initiating_primes)}
+    return [*prices, "controllable", "probability", *(heading for heading, needed in further.items() if needed)]
 
 
 def _has_rates(model: Model) -> bool:
     return any(constant_rate(prime.probability) is not None for prime in model.primes.values())
 
 
-def prime_cells(prime: Prime) -> list[Cell]:
-    """The cells under the longest `prime_headings`. A probability that is another formula has none."""
+def prime_cells(prime: Prime, headings: Container[Cell]) -> list[Cell]:
+    """The cells under `prime_headings`. A value that is another formula has none."""
     controllable = None if prime.initiator and not prime.controllable else prime.controllable  # A price will decide.
     probability = prime.probability if isinstance(prime.probability, float) else None
-    return [*prime.prices, controllable, probability, constant_rate(prime.probability)]
+    frequency = prime.frequency if isinstance(prime.frequency, float) else None
+    further = {"rate (per hour)": constant_rate(prime.probability), "frequency (per year)": frequency}
+    return [*prime.prices, controllable, probability, *(cell for key, cell in further.items() if key in headings)]
 
 
 def params_rows(model: Model) -> list[list[Cell]]:
     header: list[Cell] = ["name", "label", *prime_headings(model)]
     primes = map(model.prime, model.nameable)
-    return [header, *([prime.name, prime.label, *prime_cells(prime)][: len(header)] for prime in primes)]
+    return [header, *([prime.name, prime.label, *prime_cells(prime, header)] for prime in primes)]
 
 
 def write_params(model: Model, path: PathLike, *, keep: bool = False) -> list[str]:

@@ -63,6 +63,11 @@ class Values:
             table.take_unit_row(is_unit)
             self._take_title_units()
         self.rows = table.rows(open_ended)
+        words = [row.text("frequency") for row in self.rows] if "frequency" in self.columns else []
+        if any(words) and not any(map(str.isdigit, "".join(words))):
+            self._notice("the frequencies are words, not numbers, and are ignored")
+            self.columns.remove("frequency")
+            del table.columns["frequency"]
         places = [table.columns[column] for column in self.columns]
         cells = {
             cell
