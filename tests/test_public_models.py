@@ -177,3 +177,32 @@ def test_saphires_cut_sets_where_they_differ_for_the_reasons_in_the_docs(tree, t
     assert theirs <= ours and len(ours - theirs) == excluded
     for point in ours - theirs:
         assert any(sum(kind in name for name in point) > 1 for kind in ("-TM-", "-STDY", "-LOCA-CL"))
+
+
+PLANT = DATA / "plant"
+
+
+@needs_data
+def test_the_whole_pwr():
+    result = florian.sequences(florian.load(PLANT / "pwr"))
+    expected = {row["initiator"]: float(row["exact_frequency"]) for row in reference("plant/pwr-expected.csv")}
+    assert {row.name: row.frequency for row in result.initiators} == pytest.approx(expected, rel=1e-6, abs=0)
+    assert result.total.frequency == pytest.approx(5.07723e-5, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "row", [x for x in reference("plant/pwr-expected.csv") if x["least_prevention"]], ids=lambda row: row["initiator"]
+)
+def test_an_initiator_of_the_pwr(row):
+    model = florian.load(PLANT / f"pwr/{row['initiator']}.JSInp")
+    points = florian.weak_points(model, cut_off=1e-20, count=True)
+    assert points.count == int(row["prototype_count"])
+    assert points.min_cut == pytest.approx(float(row["prototype_min_cut"]), rel=1e-3)
+    plan = florian.plan(model, goal="prevent", probability=False).plans["cost"]
+    assert (plan.status, plan.cost) == ("optimal", int(row["least_prevention"]))
+
+
+@needs_data
+def test_a_run_of_ftrex():
+    points = florian.weak_points(florian.load(PLANT / "mhtgr/DEP-MFT.ftp", top="PC-AC"), cut_off=1e-10, count=True)
+    assert (points.count, points.min_cut) == (31392, pytest.approx(0.01172224, rel=1e-6))

@@ -21,7 +21,7 @@ from .analysis.plans.scenarios import (
 from .analysis.points.cover import Cover as Cover, Coverage as Coverage, Covered as Covered, covered as covered
 from .analysis.points.defence import Defence as Defence, DefenceSet as DefenceSet, defence as defence
 from .analysis.points.indicators import Indicator as Indicator, Indicators as Indicators, indicators as indicators
-from .analysis.points.results import Points as Points
+from .analysis.points.results import Points as Points, Weighed as Weighed, Weighing as Weighing
 from .analysis.points.stream import (
     PointStream as PointStream,
     strong_points as strong_points,
@@ -30,11 +30,23 @@ from .analysis.points.stream import (
 from .analysis.points.trace import Step as Step
 from .analysis.report import Report as Report
 from .analysis.result import Result as Result
-from .analysis.risk.probability import Importance as Importance, Probability as Probability, probability as probability
-from .analysis.risk.sequences import SequenceChance as SequenceChance, Sequences as Sequences, sequences as sequences
+from .analysis.risk.importance import GroupImportance as GroupImportance, Importance as Importance
+from .analysis.risk.probability import (
+    InitiatorShare as InitiatorShare,
+    Probability as Probability,
+    probability as probability,
+)
+from .analysis.risk.sequences import (
+    SequenceChance as SequenceChance,
+    Sequences as Sequences,
+    Subtotal as Subtotal,
+    sequences as sequences,
+)
+from .analysis.risk.tops import TopChance as TopChance, Tops as Tops, top_probabilities as top_probabilities
 from .circuit.loops import Loop as Loop
 from .engines.optimise.task import Status as Status
 from .formats.load import from_links as from_links, from_rows as from_rows, load as load, parse as parse
+from .formats.tables.groups import read_groups as read_groups
 from .formats.tables.measures import read_measures as read_measures
 from .formats.tables.params import read_params as read_params
 from .formats.tables.states import read_cases as read_cases, read_state as read_state
@@ -46,7 +58,14 @@ from .model.errors import (
     VerificationError as VerificationError,
     Where as Where,
 )
-from .model.events import Gate as Gate, House as House, Initial as Initial, Op as Op, Prime as Prime
+from .model.events import (
+    Exclusion as Exclusion,
+    Gate as Gate,
+    House as House,
+    Initial as Initial,
+    Op as Op,
+    Prime as Prime,
+)
 from .model.limits import Budget as Budget
 from .model.network import Link as Link
 from .model.prices import Measure as Measure, Prices as Prices

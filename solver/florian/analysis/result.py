@@ -1,5 +1,6 @@
 """What every answer has in common."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -7,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from florian.circuit.compiled import Compiled
 from florian.circuit.core import TRUE, Circuit
 from florian.formats.text import PathLike
-from florian.model.errors import InputError, LimitError, suggestion
+from florian.model.errors import InputError, LimitError, listing, suggestion
 from florian.model.limits import Budget
+from florian.model.state import State, Value
 from florian.model.system import Model
 
 if TYPE_CHECKING:
@@ -70,6 +72,11 @@ def at_least(value: int | None, least: int, what: str) -> None:
         raise InputError(f"{what} must be at least {least}, not {value}")
 
 
+def check_cut_off(cut_off: float | None) -> None:
+    if cut_off is not None and not 0 <= cut_off < math.inf:
+        raise InputError(f"the cut-off must be a number from 0 up, not {cut_off}")
+
+
 def constant_value(compiled: Compiled, budget: Budget) -> bool | None:
     """True if the top is active in every state, False if in none; None if neither is so, or is proved in a moment."""
     circuit = compiled.circuit
@@ -94,3 +101,14 @@ def logic_notices(model: Model, compiled: Compiled, budget: Budget) -> tuple[str
     if not compiled.monotone:
         notices.append(NOT_MONOTONE)
     return tuple(notices)
+
+
+def exclusion_notices(model: Model, state: State | None) -> tuple[str, ...]:
+    """The exclusive groups that a state overrules."""
+    groups = model.exclusions.values() if state else ()
+    broken = [x.name for x in groups if state and state.values_of(x.primes).count(Value.ACTIVE) >= x.k]
+    return (
+        (f"the state has primes active that exclude each other, so these groups do not apply: {listing(broken)}",)
+        if broken
+        else ()
+    )

@@ -12,6 +12,7 @@ from typing import Annotated
 from florian.analysis.result import one_of
 from florian.cli.parser import Option
 from florian.formats.load import load
+from florian.formats.tables.groups import read_groups
 from florian.formats.tables.measures import read_measures
 from florian.formats.tables.params import read_params
 from florian.formats.tables.states import read_state
@@ -54,7 +55,9 @@ def _matching(paths: list[Path]) -> list[Path]:
 
 @dataclass
 class ModelOptions:
-    files: Annotated[list[Path], Option("The model's file. Several files make one model.", "MODEL", positional=True)]
+    files: Annotated[
+        list[Path], Option("The model's file. Several files, or a folder, make one model.", "MODEL", positional=True)
+    ]
     top: Annotated[
         list[str] | None,
         Option("Analyse this gate, sequence, outcome or event tree; several mean any of them.", "NAME", "model"),
@@ -184,3 +187,33 @@ class RunOptions(Destination, Limits):
 
 
 MissionTime = Annotated[float, Option("The time at which failure rates become probabilities.", "HOURS")]
+CutOff = Annotated[
+    float | None,
+    Option(
+        "Keep the weak points whose probability, times their initiator's frequency, is at least X.",
+        "X",
+        flags=("--cut-off", "--cutoff"),
+    ),
+]
+
+
+@dataclass
+class Workers:
+    jobs: Annotated[int, Option("Processes that share a plant's initiators.", "N", "run")] = 1
+    scheduler: Annotated[str | None, Option("Run them on this Dask scheduler instead.", "ADDRESS", "run")] = None
+
+
+@dataclass
+class GroupOptions:
+    group: Annotated[
+        list[str] | None,
+        Option("Add the importance of a group of primes, such as pumps=AFW-*. Repeatable.", "NAME=A,B"),
+    ] = None
+    groups: Annotated[Path | None, Option("The same, from a table with the columns group and primes.", "FILE")] = None
+
+    def read(self, model: Model, encoding: str | None) -> dict[str, list[str]]:
+        found = read_groups(model, self.groups, encoding) if self.groups else {}
+        for text in self.group or ():
+            name, _, members = text.partition("=")
+            found.setdefault(name.strip(), []).extend(names([members or name], model.nameable))
+        return found

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Annotated
 
 import florian
-from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions
+from florian.cli.options import CutOff, GroupOptions, MissionTime, ModelOptions, RunOptions, StateOptions, Workers
 from florian.cli.parser import Option
 from florian.cli.session import answer, session, write_answer
+from florian.model.errors import InputError
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 
 _Solver = Annotated[str, Option("The engine for points.", "auto|sat|diagram|expand")]
@@ -35,7 +36,9 @@ def points(kind: str) -> Callable[..., int]:
         source: ModelOptions,
         given: StateOptions,
         how: RunOptions,
+        workers: Workers,
         count: _Count = False,
+        cut_off: CutOff = None,
         max_order: Annotated[int | None, Option("Only points of at most N primes.", "N")] = None,
         limit: _Limit = None,
         by: Annotated[str, Option("What to rank them by.", "order|cost|time|probability")] = "order",
@@ -55,6 +58,9 @@ def points(kind: str) -> Callable[..., int]:
                 solver=solver,
                 trace=trace,
                 action=action,
+                cut_off=cut_off,
+                jobs=workers.jobs,
+                scheduler=workers.scheduler,
                 mission_time=mission_time,
                 time_limit=run.budget,
             )
@@ -104,31 +110,58 @@ def probability(
     source: ModelOptions,
     given: StateOptions,
     how: RunOptions,
+    workers: Workers,
+    grouping: GroupOptions,
     mission_time: MissionTime = DEFAULT_MISSION_TIME,
+    every_top: Annotated[bool, Option("Give a table of every top of the model.", flags=("--all",))] = False,
+    gates: Annotated[bool, Option("Give a table of every gate.")] = False,
     approximations: Annotated[bool, Option("Add the rare-event, second-order and min-cut bounds.")] = False,
     importance: Annotated[bool, Option("Add each prime's importance, beside its logical powers.")] = False,
 ) -> int:
-    """Give the top's exact probability, or proved bounds where that is out of reach.
+    """Give the top's exact probability or frequency, or proved bounds where that is out of reach.
 
     Primes that the state names as active or passive are taken as certain. All others keep their probability.
     """
     with session(source, given, how) as run:
+        groups = grouping.read(run.model, source.encoding)
+        if every_top or gates:
+            if approximations or importance or groups:
+                raise InputError("--all and --gates give probabilities only; choose one top for more")
+            tops = florian.top_probabilities(
+                run.model, run.state, gates=gates, mission_time=mission_time, time_limit=run.budget
+            )
+            return answer(run, how, tops)
         result = florian.probability(
             run.model,
             run.state,
             mission_time=mission_time,
             approximations=approximations,
             importance=importance,
+            groups=groups,
+            jobs=workers.jobs,
+            scheduler=workers.scheduler,
             time_limit=run.budget,
         )
         return answer(run, how, result)
 
 
 def sequences(
-    source: ModelOptions, given: StateOptions, how: RunOptions, mission_time: MissionTime = DEFAULT_MISSION_TIME
+    source: ModelOptions,
+    given: StateOptions,
+    how: RunOptions,
+    workers: Workers,
+    cut_off: CutOff = None,
+    mission_time: MissionTime = DEFAULT_MISSION_TIME,
 ) -> int:
-    """Give the probability of each event tree sequence, and the totals by outcome."""
+    """Give each event tree sequence's probability and frequency, and the totals by initiator and outcome."""
     with session(source, given, how) as run:
-        return answer(
-            run, how, florian.sequences(run.model, run.state, mission_time=mission_time, time_limit=run.budget)
+        result = florian.sequences(
+            run.model,
+            run.state,
+            cut_off=cut_off,
+            mission_time=mission_time,
+            jobs=workers.jobs,
+            scheduler=workers.scheduler,
+            time_limit=run.budget,
         )
+        return answer(run, how, result)

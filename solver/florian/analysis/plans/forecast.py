@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.risk.branches import Risk, has_initiators, is_additive
 from florian.analysis.risk.conditions import Conditions, constants, suspects
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, normalised, substituted
@@ -25,12 +26,18 @@ _KEPT_DIAGRAMS = 3
 class Forecast:
     def __init__(self, model: Model, compiled: Compiled) -> None:
         self._model = model
-        self._compiled = compiled
+        self._compiled = compiled.possible
         self._diagrams: dict[frozenset[tuple[int, int]], Diagram | None] = {}
         self._under_top = compile_model(model).primes if model.composites else compiled.primes
 
     def added_to(self, result: Plans, state: State, budget: Budget) -> Plans:
-        if any(self._model.primes[name].probability is None for name in self._under_top):
+        model = self._model
+        bare = {name for name in self._under_top if model.primes[name].probability is None}
+        if not bare.issubset(model.initiating_primes):
+            return result
+        if has_initiators(model):
+            result = self._with_frequencies(result, state, budget)
+        if bare or is_additive(model) or any(initiator.values for initiator in model.initiators):
             return result
         try:
             budget.check()
@@ -40,6 +47,31 @@ class Forecast:
             notice = "the top's probability is left out, since it is not quick to find; `probability` tries harder"
             return replace(result, notices=(*result.notices, notice))
         return replace(result, plans=plans, probability=before)
+
+    def _with_frequencies(self, result: Plans, state: State, budget: Budget) -> Plans:
+        def frequency(held: Collection[str]) -> float | None:
+            from florian.analysis.risk import solving
+
+            budget.check()
+            now = self._model.state(State.of(dict(state) | dict.fromkeys(held, Value.PASSIVE)))
+            risk = Risk(self._model, now, result.options.mission_time, budget)
+            if not risk.is_frequency:
+                return None
+            if error := solving.solve(risk, solving.Wanted(diagrams=True, nodes=solving.FIRST_NODES)):
+                raise error
+            return risk.total.value
+
+        try:
+            before = frequency(())
+            plans = {
+                kind: replace(plan, frequency=0.0 if result.goal == "prevent" else frequency(plan.primes))
+                for kind, plan in result.plans.items()
+                if plan.found and before is not None
+            }
+        except LimitError:
+            notice = "the top's frequency is left out, since it is not quick to find; `probability` tries harder"
+            return replace(result, notices=(*result.notices, notice))
+        return replace(result, plans={**result.plans, **plans}, frequency=before)
 
     def _after(self, plan: Plan, result: Plans, state: State, budget: Budget) -> Plan:
         if not plan.found:
@@ -58,7 +90,9 @@ class Forecast:
         model, compiled = self._model, self._compiled
         if model.composites:  # What a failed member says of its causes still holds once it is repaired.
             stopped = {name: Gate(name, Op.FALSE, ()) for name in held if name in model.gates}
-            compiled = compile_model(replace(model, gates={**model.gates, **stopped}), also=suspects(model, state))
+            compiled = compile_model(
+                replace(model, gates={**model.gates, **stopped}), also=suspects(model, state)
+            ).possible
             held = [part for name in held if name not in stopped for part in model.parts(name)]
         else:
             state = state.updated(dict.fromkeys(held, Value.PASSIVE))

@@ -19,15 +19,13 @@ class Request:
     compiled: Compiled
     state: State
     options: PlanOptions
+    top: Value
+    """The top's value in the state."""
 
     @cached_property
     def now(self) -> list[Value]:
         """The values of the primes under the top."""
         return self.state.values_of(self.compiled.primes)
-
-    @cached_property
-    def top(self) -> Value:
-        return self.compiled.value(self.now)
 
     @property
     def goal(self) -> str:
@@ -58,4 +56,6 @@ def make_request(
     for name in options.require:
         if name in seen.primes and not seen.primes[name].controllable:
             raise InputError(f"'{name}' is required but uncontrollable", model.where)
-    return Request(seen, compiled, state_for_purchases(model, state, whole), options)
+    state = state_for_purchases(model, state, whole)
+    request = Request(seen, compiled, state, options, compiled.value(state.values_of(compiled.primes)))
+    return replace(request, compiled=compiled.threat) if request.goal == "prevent" else request

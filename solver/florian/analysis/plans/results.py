@@ -40,6 +40,8 @@ class Plan:
     """The top's probability with the plan's primes held passive."""
     still_possible: tuple[str, ...] = ()
     """Where that is above 0: some primes that may still happen, and would bring the top back."""
+    frequency: float | None = None
+    """The top's frequency with the plan's primes held passive, where it has initiators."""
 
     @property
     def found(self) -> bool:
@@ -67,6 +69,7 @@ class Plans(Result):
     weak_point: tuple[str, ...] | None = None
     """The weak point that no plan can break, if that is the reason."""
     probability: float | None = None
+    frequency: float | None = None
 
     @property
     def infeasible(self) -> bool:

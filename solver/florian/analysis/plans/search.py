@@ -77,6 +77,8 @@ class PlanSearch:
         """The precomputed diagram, if it answers this request."""
         options = self._options
         demands = options.require or options.limits or self._request.model.measures
+        if self._request.others is None:
+            return None
         if demands or options.depth > 1 or options.crews > 1 or options.solver not in ("auto", "diagram"):
             return None
         return self._precomputed.family

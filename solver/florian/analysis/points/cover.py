@@ -146,7 +146,7 @@ def covered(model: Model, *, limit: int = 20, time_limit: TimeLimit = None) -> C
     points: list[tuple[int, ...]] = []
     try:
         triggering, parrying = (_deciding_gates(model, compiled, sign, budget) for sign in (1, -1))
-        family = whole_family(compiled.circuit, "auto", budget)
+        family = whole_family(compiled.threat.circuit, "auto", budget)
         weak, residual = family.counts()[family.root], counting.count_without(family, controllable)
         points = list(islice(ranked(family, dict.fromkeys(natural, 1), budget), limit))
         within, siblings = counting.containing(family), _siblings(model)

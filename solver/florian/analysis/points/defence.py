@@ -107,7 +107,7 @@ def _find_sets(defended: Model, by: str | None, limit: int | None, solver: str, 
     request = PointRequest(defended, compile_model(defended), "strong")
     compiled = request.compiled
     try:
-        circuit = request.circuit() if compiled.monotone else blocking_circuit(compiled.circuit, (), budget)
+        circuit = request.circuit(budget) if compiled.monotone else blocking_circuit(compiled.circuit, (), budget)
     except LimitError as error:
         return _Found([], 0, None, stopped=str(error))
     ranking = by_price(request, circuit.leaves, by) if by else Ranking()

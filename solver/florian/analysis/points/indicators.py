@@ -51,15 +51,15 @@ def indicators(
     """
     budget, model = as_budget(time_limit), with_default_top(model)
     one_of(solver, POINT_SOLVERS, "the solver for points")
-    compiled = compile_model(model)
     checked = None if state is None else model.state(state)
+    compiled = compile_model(model, state=checked)
     totals: dict[str, int] = {}
     counts: dict[str, dict[int, int]] = {}
     orders: dict[str, dict[int, int]] = {"weak": {}, "strong": {}}
     stopped = None
     for kind in ("weak", "strong"):
         try:
-            family = whole_family(PointRequest(model, compiled, kind, checked).circuit(), solver, budget)
+            family = whole_family(PointRequest(model, compiled, kind, checked).circuit(budget), solver, budget)
         except LimitError as error:
             stopped = f"{error}, so the {'points' if stopped else kind + ' points'} are not counted"
             continue

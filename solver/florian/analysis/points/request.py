@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from florian.analysis.points.families import blocking_circuit
 from florian.circuit.compiled import Compiled
-from florian.circuit.core import Circuit
+from florian.circuit.core import FALSE, Circuit
+from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.system import Model
 
@@ -29,5 +31,18 @@ class PointRequest:
             return self.state.values_of(self.compiled.primes)
         return [Value(Value.ACTIVE - self.goal)] * len(self.compiled.primes)
 
-    def circuit(self) -> Circuit:
-        return self.compiled.reaching(self.goal, self.values)
+    @cached_property
+    def top(self) -> Compiled:
+        """Primes that exclude each other share no weak point, and so a strong point need not meet such a set."""
+        return self.compiled.threat if self.kind == "weak" else self.compiled
+
+    @property
+    def meets_weak_points(self) -> bool:
+        """Whether the strong points must be found as the sets that meet every weak point."""
+        compiled = self.compiled
+        return self.kind == "strong" and self.state is None and compiled.monotone and compiled.excluded != FALSE
+
+    def circuit(self, budget: Budget) -> Circuit:
+        if self.meets_weak_points:
+            return blocking_circuit(self.compiled.threat.circuit, (), budget)
+        return self.top.reaching(self.goal, self.values)

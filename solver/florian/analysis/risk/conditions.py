@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
-from florian.circuit.compiled import Compiled
+from florian.circuit.compiled import Compiled, still_excluded
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit
 from florian.engines.diagram import assembly, quantify
 from florian.model.composites import settled
 from florian.model.errors import InputError, listing
+from florian.model.events import Exclusion
 from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.stochastic.rounding import TINY
@@ -31,10 +32,22 @@ def _paths_not_taken(model: Model, given: Mapping[str, Value]) -> set[str]:
     return excluded
 
 
+def _ruled_out(model: Model, state: State) -> list[str]:
+    """The primes that an active one excludes."""
+    groups = [*model.exclusions.values(), Exclusion("", model.initiating_primes)]
+    return [name for rest, k in still_excluded(groups, state) if k == 1 for name in rest if name in model.primes]
+
+
 def failed_members(model: Model, state: State) -> dict[str, tuple[str, ...]]:
     """The causes of each common-cause member that is active. One of them has struck, and nobody knows which."""
     composites = model.composites.items()
     return {name: parts for name, (parts, member) in composites if member and state.get(name) is Value.ACTIVE}
+
+
+def as_causes(model: Model, state: State) -> State:
+    """For points, an active common-cause member has failed by itself."""
+    values = {name: state.value(name) for name in model.primes if name in state or state.value(name)}
+    return State.of(values | settled(state, model.composites))
 
 
 def suspects(model: Model, state: State) -> list[str]:
@@ -53,11 +66,21 @@ class Conditions:
     The probability of a circuit is that of `joint(circuit)`, divided by `likelihood`.
     """
 
-    def __init__(self, model: Model, compiled: Compiled, state: State, mission_time: float, budget: Budget) -> None:
+    def __init__(
+        self,
+        model: Model,
+        compiled: Compiled,
+        state: State,
+        mission_time: float,
+        budget: Budget,
+        values: Mapping[str, float] | None = None,
+    ) -> None:
+        """`values` replace the model's probabilities, where the state leaves them open."""
+        values = values or {}
         given = certain(state.updated(settled(state, model.composites)))
-        given = dict.fromkeys(_paths_not_taken(model, given), Value.PASSIVE) | given
-        uncertain = [name for name in compiled.primes if name not in given]
-        known = dict(zip(uncertain, model.probabilities(uncertain, mission_time), strict=True))
+        given = dict.fromkeys([*_paths_not_taken(model, given), *_ruled_out(model, state)], Value.PASSIVE) | given
+        uncertain = [name for name in compiled.primes if name not in given and name not in values]
+        known = dict(zip(uncertain, model.probabilities(uncertain, mission_time), strict=True)) | dict(values)
         known |= {name: float(value is Value.ACTIVE) for name, value in given.items()}
         self.chances = {leaf: known[name] for leaf, name in zip(compiled.leaves, compiled.primes, strict=True)}
         self.given = {

@@ -8,7 +8,7 @@ from florian.circuit.core import Circuit, Vote, cone, normalised
 from florian.engines.diagram import assembly, quantify
 from florian.model.errors import LimitError, TimeLimitError
 from florian.model.limits import Budget
-from florian.model.stochastic.rounding import TINY
+from florian.model.stochastic.rounding import TINY, product
 
 UNDERFLOW = f"a probability is not 0, but below {TINY:g}: too small for floating point (an underflow)"
 _TIGHTENING_SECONDS = 20
@@ -59,6 +59,15 @@ def union(parts: Sequence[Estimate], disjoint: bool) -> Estimate:
     return Estimate(None, lower, min(1.0, upper * (1 + _ROUNDING)))
 
 
+def weighted_sum(parts: Iterable[tuple[float, Estimate]]) -> Estimate:
+    kept = [(weight, part) for weight, part in parts if weight and part.upper]
+    lower = math.fsum(weight * part.lower for weight, part in kept)
+    upper = math.fsum(product([weight, part.upper]) for weight, part in kept)
+    if all(part.exact for _, part in kept):
+        return Estimate.of(upper)
+    return Estimate(None, lower * (1 - _ROUNDING), upper * (1 + _ROUNDING))
+
+
 class Estimates:
     """The chances of literals among some gates. `stopped` is the limit that left one of them with bounds only."""
 
@@ -93,6 +102,10 @@ class Estimates:
             self._failures.pop(root, None)
         else:
             self.found[root] = self.found[root].within(known.lower, known.upper)
+
+    def give_up(self, root: int, error: LimitError) -> None:
+        if root not in self.found:
+            self.found[root], self._failures[root] = UNKNOWN, error
 
     def bound(self) -> None:
         """Give those that have no exact value the best bounds that the time allows."""

@@ -1,15 +1,16 @@
 """The top's probability, exact or within proved bounds, and each prime's importance."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from florian.analysis.points.indicators import indicators
-from florian.analysis.result import Result, logic_notices
+from florian.analysis.result import Result, exclusion_notices, logic_notices
+from florian.analysis.risk.branches import Risk, has_initiators, is_additive, own_values
 from florian.analysis.risk.conditions import Conditions, certain, suspects
 from florian.analysis.risk.estimates import UNDERFLOW, Estimate
-from florian.analysis.risk.events import EventProbabilities, sequences_under_top
+from florian.analysis.risk.events import EventProbabilities, chosen_sequences, sequences_under_top
+from florian.analysis.risk.importance import GroupImportance, Importance, group_members, of_groups, of_primes, ratio
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Circuit, normalised, substituted
@@ -18,28 +19,30 @@ from florian.model.errors import LimitError
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
+from florian.model.stochastic.rounding import product
 from florian.model.system import Model
 
+if TYPE_CHECKING:
+    from florian.analysis.risk.solving import Wanted
+
 _APPROXIMATIONS = ("rare_event", "second_order", "min_cut")
+_NO_APPROXIMATIONS = "the approximations are of a probability; for those of a frequency, use `weak --cut-off 0 --count`"
 
 
-class Importance(NamedTuple):
-    """A ratio is infinite where only its denominator is 0, and None where both sides are."""
+class InitiatorShare(NamedTuple):
+    """One initiator's part in the top's frequency. The last three are None unless they are exact."""
 
     name: str
-    probability: float
-    birnbaum: float
-    criticality: float | None
-    fussell_vesely: float | None
-    raw: float | None
-    rrw: float | None
-    triggering: float | None = None
-    parrying: float | None = None
-    """The logical powers of the whole model, for comparison."""
+    initiator_frequency: float
+    probability: float | None
+    frequency: float | None
+    share: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Probability(Result):
+    """A top that has only a frequency has no `probability`, and then `exact` is False and the bounds are 0 and 1."""
+
     probability: float | None
     exact: bool
     lower: float
@@ -50,10 +53,18 @@ class Probability(Result):
     approximations: Mapping[str, float | None] | None = None
     """`rare_event`, `second_order` and `min_cut`."""
     importance: tuple[Importance, ...] | None = None
+    """Weighed by the frequency, where there is one."""
+    frequency: float | None = None
+    """Per year. None without initiators, and unless it is exact."""
+    frequency_bounds: tuple[float, float] | None = None
+    """Proved. None if the top has no frequency."""
+    initiators: tuple[InitiatorShare, ...] = ()
+    groups: tuple[GroupImportance, ...] | None = None
 
-
-def _ratio(top: float, bottom: float) -> float | None:
-    return top / bottom + 0.0 if bottom else math.copysign(math.inf, top) if top else None
+    @property
+    def risk(self) -> float | None:
+        """The frequency where the top has one, and otherwise the probability."""
+        return self.probability if self.frequency_bounds is None else self.frequency
 
 
 def _importance(compiled: Compiled, conditions: Conditions, budget: Budget) -> dict[str, Importance]:
@@ -69,7 +80,7 @@ def _importance(compiled: Compiled, conditions: Conditions, budget: Budget) -> d
         if conditions.suspects(leaf):
             p, without, given = _of_a_suspect(leaf, compiled, conditions, budget)
             slope, share = given - without, top - without
-        ratios = (_ratio(share, top), _ratio(diagnostic, top), _ratio(given, top), _ratio(top, without))
+        ratios = (ratio(share, top), ratio(diagnostic, top), ratio(given, top), ratio(top, without))
         rows[name] = Importance(name, p, slope + 0.0, *ratios)
     return rows
 
@@ -89,10 +100,15 @@ def _with_importance(result: Probability, compiled: Compiled, conditions: Condit
     if conditions.has_evidence:
         notice = "the importances of an active member's causes are of undoing or forcing them, not of observing them"
         result = replace(result, notices=(*result.notices, notice))
+    return _with_powers(result, rows, budget)
+
+
+def _with_powers(result: Probability, rows: dict[str, Importance], budget: Budget) -> Probability:
     powers = indicators(result.model, time_limit=budget)
     for prime in powers.primes:
-        rows[prime.name] = rows[prime.name]._replace(triggering=prime.triggering, parrying=prime.parrying)
-    return replace(result, importance=tuple(rows.values()), stopped=powers.stopped)
+        if prime.name in rows:
+            rows[prime.name] = rows[prime.name]._replace(triggering=prime.triggering, parrying=prime.parrying)
+    return replace(result, importance=tuple(rows.values()), stopped=result.stopped or powers.stopped)
 
 
 def _with_approximations(
@@ -133,6 +149,74 @@ def _top_chance(
     return found, None if found.exact else chances.estimates.stopped
 
 
+def _chance_values(model: Model, state: State, mission_time: float) -> Mapping[str, float] | None:
+    """The values that the top's initiator gives. None if the top has no one probability, but at most a frequency."""
+    started = {sequence.initiator for sequence in chosen_sequences(model)} if model.sequences else set()
+    initiators = [initiator for initiator in model.initiators if initiator.name in started]
+    if is_additive(model) or (len(initiators) > 1 and any(initiator.values for initiator in initiators)):
+        return None
+    bare = {name for name in model.initiating_primes if model.primes[name].probability is None} - certain(state).keys()
+    begun = any(state.value(name) is Value.ACTIVE for name in model.initiating_primes)
+    if bare and not begun and not bare.isdisjoint(model.under([model.top])):
+        return None
+    return own_values(model, initiators[0], mission_time) if initiators else {}
+
+
+def _with_chance(
+    result: Probability, state: State, values: Mapping[str, float], importance: bool, budget: Budget
+) -> Probability:
+    model = result.model
+    whole = compile_model(model, also=suspects(model, state), state=state)
+    conditions = Conditions(model, whole, state, result.mission_time, budget, values)
+    notices = (*logic_notices(model, whole, budget), *result.notices)
+    found, stopped = _top_chance(model, whole, conditions, budget)
+    notices += (UNDERFLOW,) if found.underflow else ()
+    result = replace(_with_estimate(result, found), notices=notices, stopped=result.stopped or stopped)
+    if importance and found.exact:
+        result = _with_importance(result, whole.possible, conditions, budget)
+    if result.approximations and not stopped:
+        result = _with_approximations(result, whole.possible, conditions, budget)
+    return result
+
+
+def _with_estimate(result: Probability, found: Estimate) -> Probability:
+    return replace(result, probability=found.value, exact=found.exact, lower=found.lower, upper=found.upper)
+
+
+def _with_frequency(result: Probability, risk: Risk) -> Probability:
+    total, rows = risk.total, []
+    for branch in risk.branches:
+        after = branch.probability.value
+        own = None if after is None else product([branch.weight, after])
+        share = ratio(own, total.value) if own is not None and total.value is not None else None
+        rows.append(InitiatorShare(branch.initiator, branch.weight, after, own, share))
+    return replace(result, frequency=total.value, frequency_bounds=(total.lower, total.upper), initiators=tuple(rows))
+
+
+def _with_risk(
+    result: Probability, risk: Risk, importance: bool, groups: Mapping[str, tuple[str, ...]], wanted: "Wanted"
+) -> Probability:
+    from florian.analysis.risk import solving
+
+    error = solving.solve(risk, wanted)
+    solving.bound(risk)
+    result = replace(result, stopped=risk.stopped)
+    if risk.is_frequency:
+        result = _with_frequency(result, risk)
+    if is_additive(risk.model) and len(risk.branches) == 1:
+        result = _with_estimate(result, risk.branches[0].probability.scaled(lambda p: min(p, 1.0)))
+    try:
+        if error:
+            raise error
+        if groups:
+            result = replace(result, groups=tuple(of_groups(risk, groups)))
+        if importance:
+            result = replace(result, importance=tuple(of_primes(risk)))
+    except LimitError as limit:
+        return replace(result, stopped=f"{limit}, so the importances are unknown")
+    return result
+
+
 def probability(
     model: Model,
     state: State | str | None = None,
@@ -140,15 +224,21 @@ def probability(
     mission_time: float = DEFAULT_MISSION_TIME,
     approximations: bool = False,
     importance: bool = False,
+    groups: Mapping[str, Iterable[str]] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
     time_limit: TimeLimit = None,
 ) -> Probability:
-    """The probability that the top is active: exact, or within proved bounds.
+    """The probability that the top is active, and its frequency if it has initiators: exact, or within proved bounds.
 
     Args:
         state: Primes that it names as active or passive are certain. All others keep their probability.
         mission_time: The hours after which failure rates are taken as probabilities.
         approximations: Add the rare-event, second-order and min-cut bounds.
         importance: Add each prime's importance.
+        groups: Add the importance of these groups, each given by names or by patterns such as `AFW-*`.
+        jobs: Processes that share the initiators among them.
+        scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
 
     Example:
@@ -157,24 +247,35 @@ def probability(
     """
     budget, model = as_budget(time_limit), with_default_top(model)
     now = model.state(state)
-    compiled = compile_model(model, also=suspects(model, now))
-    conditions = Conditions(model, compiled, now, mission_time, budget)
-    notices = logic_notices(model, compiled, budget)
-    found, stopped = _top_chance(model, compiled, conditions, budget)
+    members, values = group_members(model, groups or {}), _chance_values(model, now, mission_time)
     result = Probability(
         model=model,
-        probability=found.value,
-        exact=found.exact,
-        lower=found.lower,
-        upper=found.upper,
+        probability=None,
+        exact=False,
+        lower=0.0,
+        upper=1.0,
         mission_time=mission_time,
         given=certain(now),
         approximations=dict.fromkeys(_APPROXIMATIONS) if approximations else None,
-        notices=(*notices, UNDERFLOW) if found.underflow else notices,
-        stopped=stopped,
+        notices=exclusion_notices(model, now),
     )
-    if importance and found.exact:
-        result = _with_importance(result, compiled, conditions, budget)
-    if approximations and not stopped:
-        result = _with_approximations(result, compiled, conditions, budget)
+    weighed = False
+    if members or values is None or has_initiators(model):
+        from florian.analysis.risk.solving import Wanted
+
+        kept = {name for names in members.values() for name in names}
+        risk = Risk(model, now, mission_time, budget, lambda name, _: not importance and name not in kept)
+        if members or (importance and values is None):
+            risk.insist_on_definition()
+        weighed = importance and (risk.is_frequency or values is None)
+        result = replace(result, notices=(*result.notices, *dict.fromkeys(risk.notices)))
+        if risk.is_frequency or members or (risk.defined and values is None):
+            wanted = Wanted(diagrams=weighed or bool(members), jobs=jobs, scheduler=scheduler)
+            result = _with_risk(result, risk, weighed, members, wanted)
+    if values is None:
+        remarks = [model.top_remark, _NO_APPROXIMATIONS if approximations else ""]
+        return replace(result, notices=(*filter(None, remarks), *result.notices))
+    result = _with_chance(result, now, values, importance and not weighed, budget)
+    if weighed and result.importance:
+        return _with_powers(result, {row.name: row for row in result.importance}, budget)
     return result

@@ -12,4 +12,5 @@ from . import (
     sequences as sequences,
     state_page as state_page,
     summary as summary,
+    tops as tops,
 )

@@ -31,6 +31,7 @@ _VIEWS: dict[str, Callable[[], View]] = {
     "Sequences": lambda: views.sequences,
     "StatePage": lambda: views.state_page,
     "Summary": lambda: views.summary,
+    "Tops": lambda: views.tops,
 }
 """By the name of the result's class. A view is imported when it is first asked for, and its analysis with it."""
 

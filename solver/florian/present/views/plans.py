@@ -77,10 +77,12 @@ def plan_blocks(result: Plans, kind: str, title: str) -> Iterator[Block]:
         yield Grid(headed(model, columns), rows, (f"total of {len(rows):,}", "", "", "", plan.cost, *times))
     elif plan.found:
         yield Line("Nothing needs to be done.")
-    if plan.probability is not None:
+    if plan.frequency is not None:
+        yield Line(f"Frequency of the top: {shown(result.frequency)} a year before, {shown(plan.frequency)} after.")
+    elif plan.probability is not None:
         before, after = (shown(Likelihood(value or 0.0)) for value in (result.probability, plan.probability))
         yield Line(f"Probability of the top: {before} before, {after} after.")
-    if plan.probability:
+    if plan.probability or plan.frequency:
         example = f", such as {joined(plan.still_possible)}" if plan.still_possible else ""
         yield Line(
             f"The plan makes the top passive now. What is passive or free now may still happen{example}.", "warn"
@@ -149,7 +151,7 @@ def table(result: Plans) -> Grid:
 
 
 def plan_keys(plan: Plan) -> dict[str, Any]:
-    same = ("status", "primes", "cost", "time", "bound", "measures", "probability", "still_possible")
+    same = ("status", "primes", "cost", "time", "bound", "measures", "probability", "frequency", "still_possible")
     return {key: getattr(plan, key) for key in same} | {"schedule": records(plan.jobs)}
 
 
@@ -165,4 +167,5 @@ def keys(result: Plans) -> dict[str, Any]:
         "reason": result.reason,
         "weak_point": result.weak_point,
         "probability": result.probability,
+        "frequency": result.frequency,
     }

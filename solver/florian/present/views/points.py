@@ -1,10 +1,12 @@
 """The view of `weak` and `strong`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
-from florian.analysis.points.results import Points
+from florian.analysis.points.results import Points, Weighed, Weighing
+from florian.formats.tables.sheets import Cell
 from florian.formats.tables.table import join_names
 from florian.present.document import (
     Block,
@@ -12,11 +14,13 @@ from florian.present.document import (
     Heading,
     Likelihood,
     Line,
+    Share,
     counted,
     cut_short,
     headed,
     joined,
     labelled,
+    percent,
     records,
     shown,
 )
@@ -41,9 +45,33 @@ def trace(points: Points) -> Iterator[Block]:
         yield Grid(("step", "gate replaced", "sets with gates", "sets of primes"), rows)
 
 
+def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
+    unit, what = (" a year", "frequency") if weights.is_frequency else ("", "probability")
+    if weights.cut_off and weights.all_kept:
+        yield Line(
+            f"{counted(points.count, 'weak point')} at or above the cut-off of {shown(weights.cut_off)}.", "good"
+        )
+    elif points.complete:
+        yield Line(f"{counted(points.count, 'weak point')} in all.", "good")
+    else:
+        known = "" if points.total is None else f", of {shown(points.total)}"
+        more = "" if weights.all_kept or points.stopped else "; there are more"
+        yield Line(f"{counted(points.count, 'weak point')}{known}{more}.")
+    if points.stopped and not points.count:
+        return
+    exact = "" if weights.risk is None else f" The exact {what} is {shown(weights.risk)}{unit}."
+    yield Line(f"Their min-cut bound is {shown(weights.min_cut)}{unit}.{exact}")
+    if weights.left_out:
+        share = percent(weights.left_out / (weights.left_out + weights.rare_event), 1)
+        most = shown(float(Context(3, ROUND_CEILING).plus(Decimal(weights.left_out))))
+        yield Line(f"The points left out stand for at most {most}{unit}, or {share} of the sum of all points.")
+
+
 def tally(points: Points) -> Iterator[Block]:
     noun = f"{points.kind} point"
-    if points.complete:
+    if points.weighing:
+        yield from weighing(points, points.weighing)
+    elif points.complete:
         yield Line(f"{counted(points.count, noun)} in all.", "good")
     elif points.total is not None and points.stopped and points.points is None and not points.count:
         yield Line(f"{counted(points.total, noun)} in all; their orders are not known.")
@@ -55,7 +83,7 @@ def tally(points: Points) -> Iterator[Block]:
     if not points.monotone:
         rest = "keep their state" if points.in_state else "are passive" if points.kind == "weak" else "are active"
         yield Line(f"The model is not monotone: a point holds while all other primes {rest}.", "warn")
-    if 0 in points.by_order:
+    if 0 in points.by_order and not points.weighing:
         already = "active" if points.kind == "weak" else "passive"
         yield Line(f"The only point is empty: the top is {already} with no prime changed.")
 
@@ -70,7 +98,36 @@ def legend(points: Points, names: set[str]) -> Iterator[Block]:
         yield Grid(("prime", "label"), rows)
 
 
+def value_name(points: Points) -> str:
+    return "frequency" if points.weighing and points.weighing.is_frequency else points.by
+
+
+def weighed_row(entry: Weighed) -> list[Cell]:
+    return [len(entry.point), entry.value, join_names(entry.point), entry.share, entry.initiator, entry.sequence]
+
+
+def weighed_columns(points: Points) -> list[str]:
+    return ["order", value_name(points), "primes", "share", "initiator", "sequence"]
+
+
+def weighed_keys(entries: Iterable[Weighed]) -> dict[str, Any]:
+    entries = list(entries)
+    origins = [{"initiator": x.initiator or None, "sequence": x.sequence or None} for x in entries]
+    return {"values": [x.value for x in entries], "shares": [x.share for x in entries], "origins": origins}
+
+
 def listed(points: Points) -> Grid:
+    if points.weighed is not None:
+        cells = [
+            (
+                Likelihood(x.value),
+                None if x.share is None else Share(x.share),
+                x.sequence,
+                joined(point, "(nothing more)"),
+            )
+            for x, point in zip(points.weighed, points.points or (), strict=True)
+        ]
+        return Grid((value_name(points), "share", "sequence", "primes"), cells)
     values = [Likelihood(x) if isinstance(x, float) else x for x in points.values or [None] * len(points.points or ())]
     rows = [
         (len(point), value, joined(point, "(empty)")) for point, value in zip(points.points or (), values, strict=True)
@@ -98,6 +155,8 @@ def table(points: Points) -> Grid:
     if points.points is None:
         last_row = [("incomplete", points.stopped)] if points.stopped else []
         return Grid(("order", "count"), [*points.by_order.items(), *last_row])
+    if points.weighed is not None:
+        return Grid(weighed_columns(points), [*map(weighed_row, points.weighed)])
     if points.values is None:
         return Grid(("order", "primes"), [(len(point), join_names(point)) for point in points.points])
     rows = zip(points.points, points.values, strict=True)
@@ -108,4 +167,6 @@ def keys(points: Points) -> dict[str, Any]:
     same = ("kind", "count", "complete", "total", "by_order", "exact_to_order", "by", "solver", "monotone")
     optional = {"points": points.points, "values": points.values, "trace": records(points.steps) or None}
     known = {key: value for key, value in optional.items() if value is not None}
+    known |= points.weighing._asdict() if points.weighing else {}
+    known |= {} if points.weighed is None else weighed_keys(points.weighed)
     return {"top": points.model.top} | {key: getattr(points, key) for key in same} | known

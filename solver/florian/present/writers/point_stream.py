@@ -4,16 +4,19 @@ import json
 
 from florian.analysis.points.results import Points
 from florian.analysis.points.stream import PointStream
+from florian.analysis.risk.events import chosen_sequences
 from florian.formats.tables.sheets import csv_cell
 from florian.formats.tables.table import join_names
 from florian.model.prices import KINDS
-from florian.present.document import Grid, Likelihood, cut_short, headed, joined, shown
+from florian.present.document import Grid, Likelihood, cut_short, headed, joined, percent, shown
 from florian.present.views import dispatch, points
 from florian.present.writers.output import Output
 from florian.present.writers.terminal import printable
 
 
 def write_points(out: Output, stream: PointStream) -> Points:
+    if stream.weighs:
+        return {"json": _weighed_json, "table": _weighed_table}.get(out.format, _weighed_csv)(out, stream)
     return {"json": _points_json, "csv": _points_csv, "xlsx": _points_csv, "table": _points_table}[out.format](
         out, stream
     )
@@ -75,4 +78,41 @@ def _points_table(out: Output, stream: PointStream) -> Points:
     summary = stream.summary()
     closing = (*points.tally(summary), *points.legend(summary, stream.named), *points.trace(summary))
     out.blocks((*closing, *cut_short(summary.stopped)), Grid((), ()))
+    return summary
+
+
+def _weighed_json(out: Output, stream: PointStream) -> Points:
+    entries = []
+    out.file.write('{\n  "points": [')
+    for number, entry in enumerate(stream.weighed()):
+        out.file.write(f"{',' if number else ''}\n    {json.dumps(entry.point)}")
+        entries.append(entry._replace(point=()))
+    summary = stream.summary()
+    out.close_json(dispatch.keys(summary) | points.weighed_keys(entries))
+    return summary
+
+
+def _weighed_csv(out: Output, stream: PointStream) -> Points:
+    out.row(points.weighed_columns(stream.summary()))
+    for entry in stream.weighed():
+        out.row(points.weighed_row(entry))
+    summary = stream.summary()
+    if summary.stopped:
+        out.row(["incomplete", None, summary.stopped])
+    return summary
+
+
+def _weighed_table(out: Output, stream: PointStream) -> Points:
+    first, named = stream.summary(), set[str]()
+    width = min(30, max((len(sequence.name) for sequence in chosen_sequences(stream.model)), default=-2)) + 2
+    out.blocks([points.heading(first)])
+    columns = f"{points.value_name(first):>13}{'share':>13}  {'sequence  ' if width else '':<{width}}primes"
+    out.file.write(out.terminal.paint(columns, "dim") + "\n")
+    for point, value, share, _, sequence in stream.weighed():
+        named.update(point)
+        origin = f"{sequence}  ".ljust(max(width, 10)) if width else ""
+        figures = f"{shown(Likelihood(value)):>13}{'' if share is None else percent(share, 1):>13}"
+        out.file.write(f"{figures}  {printable(origin + joined(point, '(nothing more)'))}\n")
+    summary = stream.summary()
+    out.blocks((*points.tally(summary), *points.legend(summary, named), *cut_short(summary.stopped)), Grid((), ()))
     return summary
