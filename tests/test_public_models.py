@@ -194,7 +194,7 @@ def test_the_whole_pwr():
     "row", [x for x in reference("plant/pwr-expected.csv") if x["least_prevention"]], ids=lambda row: row["initiator"]
 )
 def test_an_initiator_of_the_pwr(row):
-    model = florian.load(PLANT / f"pwr/{row['initiator']}.JSInp")
+    model = florian.load(*PLANT.glob(f"pwr/{row['initiator']}_*.JSInp"))
     points = florian.weak_points(model, cut_off=1e-20, count=True)
     assert points.count == int(row["prototype_count"])
     assert points.min_cut == pytest.approx(float(row["prototype_min_cut"]), rel=1e-3)

@@ -34,6 +34,11 @@ def test_an_outage_is_mended_whenever_the_top_is_active():
     assert all(("mend" in line) == ("is active" in line) for line in lines)
 
 
+def test_more_money_buys_the_data_centre_less_risk():
+    risks = [float(line.split()[2]) for line in script("data_centre").splitlines()[:5]]
+    assert risks == sorted(set(risks), reverse=True)
+
+
 @needs_scram
 @pytest.mark.skipif(sys.platform != "linux", reason="the benchmarks need Linux")
 def test_the_benchmarks_run(tmp_path):

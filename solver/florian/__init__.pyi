@@ -28,6 +28,13 @@ from .analysis.points.stream import (
     weak_points as weak_points,
 )
 from .analysis.points.trace import Step as Step
+from .analysis.reduction.reduce import reduce as reduce
+from .analysis.reduction.results import (
+    Contributor as Contributor,
+    Purchase as Purchase,
+    Reduction as Reduction,
+    RiskPlan as RiskPlan,
+)
 from .analysis.report import Report as Report
 from .analysis.result import Result as Result
 from .analysis.risk.importance import GroupImportance as GroupImportance, Importance as Importance

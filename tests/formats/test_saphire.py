@@ -4,9 +4,9 @@ import json
 
 import pytest
 from hypothesis import given
-from tests.support import cli, damaged, generators, write
 
 import florian
+from support import cli, damaged, generators, write
 
 FAILS, WORKS = 1 << 18, 1 << 18 | 1 << 31
 
@@ -46,6 +46,8 @@ def test_solver_files_make_one_plant(tmp_path):
     assert set(model.primes) == {"PUMP", "POWER", "VENT"}
     assert "process flags" in model.notices[0]
     florian.save(model, tmp_path / "plant.toml")
+    florian.save(model.with_top("A"), tmp_path / "plant.xml")
+    assert florian.probability(florian.load(tmp_path / "plant.xml")).frequency == pytest.approx(2.891)
     for same in (model, florian.load(tmp_path / "plant.toml")):
         result = florian.sequences(same)
         rows = {row.name: row for row in result.sequences}

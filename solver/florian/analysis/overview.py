@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from florian.analysis.result import Result, constant_value, logic_notices
+from florian.analysis.result import Result, constant_value, exclusion_notices, logic_notices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import FIRST_LEAF
@@ -113,9 +113,8 @@ class StateReader:
                     flips += [Flip(compiled.name(leaf), to, then) for (leaf, _), then in outcomes if then is not top]
         except LimitError as error:
             stopped = f"{error} before every prime was tried"
-        return StatePage(
-            model=model, top=top, events=events, flips=tuple(flips), notices=self._notices, stopped=stopped
-        )
+        notices = (*self._notices, *exclusion_notices(model, now))
+        return StatePage(model=model, top=top, events=events, flips=tuple(flips), notices=notices, stopped=stopped)
 
 
 def state_page(model: Model, state: State | str | None = None, *, time_limit: TimeLimit = None) -> StatePage:

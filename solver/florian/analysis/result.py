@@ -9,6 +9,7 @@ from florian.circuit.compiled import Compiled
 from florian.circuit.core import TRUE, Circuit
 from florian.formats.text import PathLike
 from florian.model.errors import InputError, LimitError, listing, suggestion
+from florian.model.events import Exclusion
 from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.system import Model
@@ -105,10 +106,9 @@ def logic_notices(model: Model, compiled: Compiled, budget: Budget) -> tuple[str
 
 def exclusion_notices(model: Model, state: State | None) -> tuple[str, ...]:
     """The exclusive groups that a state overrules."""
-    groups = model.exclusions.values() if state else ()
-    broken = [x.name for x in groups if state and state.values_of(x.primes).count(Value.ACTIVE) >= x.k]
-    return (
-        (f"the state has primes active that exclude each other, so these groups do not apply: {listing(broken)}",)
-        if broken
-        else ()
-    )
+    if state is None:
+        return ()
+    groups = [*model.exclusions.values(), Exclusion("the initiators", model.initiating_primes)]
+    broken = [x.name for x in groups if x.primes and state.values_of(x.primes).count(Value.ACTIVE) >= x.k]
+    cause = "the state has primes active that exclude each other, so these groups do not apply"
+    return (f"{cause}: {listing(broken)}",) if broken else ()

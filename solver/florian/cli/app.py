@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from florian.cli import files, plans, questions, status
+from florian.cli import files, plans, questions, risk, status
 from florian.cli.console import reader_has_left, say
 from florian.cli.parser import call_with_arguments
 from florian.cli.session import Session
@@ -15,6 +15,7 @@ from florian.model.version import __version__
 
 COMMANDS: dict[str, Callable[..., int]] = {
     "plan": plans.plan,
+    "reduce": risk.reduce,
     "scenarios": plans.scenarios,
     "check": questions.check,
     "state": questions.state,

@@ -67,7 +67,9 @@ class ModelOptions:
         Option("Table of primes: name, then label, cost, time, controllable, probability and others.", "FILE", "model"),
     ] = None
     ignore_unknown: Annotated[bool, Option("Skip rows of --params that name no prime.", group="model")] = False
-    measures: Annotated[Path | None, Option("Table of measures: name, primes, cost, time.", "FILE", "model")] = None
+    measures: Annotated[
+        Path | None, Option("Table of measures: name, primes, cost, time, factor, group.", "FILE", "model")
+    ] = None
     uncontrollable: Annotated[list[str] | None, Option("Primes that no plan may contain.", "A,B", "model")] = None
     house: Annotated[list[str] | None, Option("Switch a house event. Repeatable.", "NAME=true|false", "model")] = None
     initial: Annotated[

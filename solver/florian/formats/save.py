@@ -29,8 +29,8 @@ _DATA = {"prices", "uncontrollable primes", "probabilities", "kinds of primes", 
 _HOLDS = {
     "openpsa": _LOGIC
     | _DATA
-    | {"probability formulas", "failure rates", "event trees", "frequencies", "exclusive groups"},
-    "table": _LOGIC | _DATA | {"failure rates", "frequencies"},
+    | {"probability formulas", "failure rates", "event trees", "frequencies", "exclusive groups", "factors"},
+    "table": _LOGIC | _DATA | {"failure rates", "frequencies", "factors"},
     "equations": _LOGIC,
     "galileo": {"probabilities", "failure rates"},
     "cnf": {"initial conditions"},
@@ -63,6 +63,7 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         "measures": bool(model.measures),
         "event trees": bool(model.event_trees),
         "frequencies": bool(model.initiating_primes),
+        "factors": any(prime.factor for prime in primes),
         "exclusive groups": bool(model.exclusions),
         "initiators' own flags and values": any(initiator.sets or initiator.values for initiator in model.initiators),
     }
@@ -70,10 +71,6 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         yield f"the {kind} format cannot hold these, so they are left out: {', '.join(lost)}"
     if kind == "openpsa" and has["initial conditions"]:
         yield "the model has loops: Florian reads their conditions back, but SCRAM refuses a cycle"
-    if kind == "openpsa" and not {sequence.name for sequence in model.sequences}.isdisjoint(
-        name for gate in model.gates.values() if not gate.derived for name in gate.inputs
-    ):
-        yield "the top is a gate over sequences, which SCRAM refuses"
     if kind == "galileo" and len(model.under([model.top])) < len(used | model.gates.keys()):
         yield f"only the events under '{model.top}' are written"
     if kind == "galileo" and (refused := beyond_storm(model)):
@@ -116,8 +113,8 @@ def save_model(model: Model, path: PathLike, kind: str) -> list[str]:
             for name, prime in model.primes.items()
             if isinstance(prime.probability, Formula) and constant_rate(prime.probability) is None
         ]
-        model = model.with_probabilities(dict(zip(computed, model.probabilities(computed), strict=True)))
         frequencies = model.frequencies()
+        model = model.with_probabilities(dict(zip(computed, model.probabilities(computed), strict=True)))
         primes = model.primes.values()
         model = model.with_primes(
             x._replace(initiator=False, frequency=None if x.frequency is None else frequencies[x.name]) for x in primes

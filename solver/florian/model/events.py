@@ -114,6 +114,8 @@ class Prime(NamedTuple):
     """An initiator is uncontrollable until it is given a price."""
     frequency: Expression | None = None
     """Per year. A prime that has one is an initiator of its fault tree."""
+    factor: float = 0.0
+    """What its own prevention leaves of its probability."""
 
     def priced(self, prices: Prices) -> "Prime":
         released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES

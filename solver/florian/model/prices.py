@@ -60,7 +60,7 @@ PRICE_KEYS = tuple(_PLACES)
 
 
 class Measure(NamedTuple):
-    """An action with one price that passivates all its primes."""
+    """An action with one price that multiplies its primes' probabilities by `factor`. By default it passivates them."""
 
     name: str
     primes: tuple[str, ...]
@@ -68,13 +68,23 @@ class Measure(NamedTuple):
     time: Decimal | None = None
     label: str = ""
     where: Where = NOWHERE
+    factor: float = 0.0
+    group: str = ""
+    """Of the measures in one group, at most one is bought."""
 
     def checked(self) -> "Measure":
         """The measure with its prices as exact decimals."""
         cost, time = (
             None if p is None else as_price(p, kind, self.where) for kind, p in zip(KINDS, self[2:4], strict=True)
         )
-        return self._replace(primes=tuple(self.primes), cost=cost, time=time)
+        primes = (self.primes,) if isinstance(self.primes, str) else tuple(dict.fromkeys(self.primes))
+        return self._replace(primes=primes, cost=cost, time=time, factor=as_factor(self.factor, self.name, self.where))
+
+
+def as_factor(value: float, name: str, where: Where = NOWHERE) -> float:
+    if not 0 <= float(value) <= 1:
+        raise InputError(f"the factor of '{name}' is {float(value):g}, outside 0 to 1", where)
+    return float(value)
 
 
 def as_price(value: Number, what: str, where: Where = NOWHERE) -> Decimal:

@@ -10,7 +10,7 @@ from florian.model.composites import Composite, find_composites, implied, parts_
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
 from florian.model.events import Exclusion, Gate, House, Initial, Op, Prime, parse_initial
-from florian.model.prices import KINDS, NO_PRICES, Measure, Number
+from florian.model.prices import KINDS, NO_PRICES, Measure, Number, as_factor
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
 from florian.model.units import Units, any_unit
@@ -170,7 +170,13 @@ class Model:
         return self.with_primes(prime.priced(prime.prices.updated(prices[prime.name])) for prime in primes)
 
     def with_probabilities(self, probabilities: Mapping[str, float]) -> "Model":
-        return self.with_primes(self.prime(name)._replace(probability=float(p)) for name, p in probabilities.items())
+        """For an initiator in a fault tree, the value is its frequency too."""
+        primes = (self.prime(name)._replace(probability=float(p)) for name, p in probabilities.items())
+        return self.with_primes(x if x.frequency is None else x._replace(frequency=x.probability) for x in primes)
+
+    def with_factors(self, factors: Mapping[str, float]) -> "Model":
+        """Say what the prevention of some primes leaves of their probabilities."""
+        return self.with_primes(self.prime(name)._replace(factor=as_factor(x, name)) for name, x in factors.items())
 
     def with_frequencies(self, frequencies: Mapping[str, float]) -> "Model":
         """Set the yearly frequencies of event trees' initiators, or of primes, which makes them initiators."""
@@ -215,7 +221,8 @@ class Model:
             if not measure.primes:
                 raise InputError(f"measure '{measure.name}' passivates no prime", measure.where)
             for name in measure.primes:
-                self.prime(name, measure.where)
+                if name not in (initiator.name for initiator in self.initiators):
+                    self.prime(name, measure.where)
         return replace(self, measures={**self.measures, **added})
 
     def with_units(self, cost: str | None = None, time: str | None = None) -> "Model":

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given
-from tests import oracle
-from tests.support import cli, found, generators, random_model, sets, write
 
 import florian
-from florian.model.draft import Draft
-from florian.model.event_tree import EventTree, Fork, Initiator, Path
+import oracle
+from plants import chances, frequency, random_plant
+from support import cli, found, generators, random_model, sets, write
 
 FREQ = """florian = 1
 equations = "T = leak * valve + trip"
@@ -20,68 +19,6 @@ leak = { frequency = 2.0 }
 valve = { probability = 0.1 }
 trip = { frequency = 0.5 }
 """
-
-
-def random_plant(rng):
-    """Returns the model, and for each sequence its initiator and the test of when it happens."""
-    base = random_model(rng, primes=6)
-    draft = Draft()
-    for event in (*base.gates.values(), *base.primes.values(), *base.houses.values()):
-        draft.add(event)
-    happens = {}
-    for name in ("x", "y", "z")[: rng.randint(1, 3)]:
-        first, second = (rng.choice([*base.gates, *base.primes]) for _ in range(2))
-        early, late = (
-            tuple((p, rng.random() < 0.5) for p in rng.sample([*base.primes, *base.houses], rng.randint(0, 2)))
-            for _ in range(2)
-        )
-        values = tuple(
-            (prime, rng.choice([0.0, 0.3, 1.0])) for prime in rng.sample(list(base.primes), rng.randint(0, 2))
-        )
-        forks = {
-            "a": Fork(
-                "a",
-                (Path("success", "sequence", f"{name}0", unless=(first,)), Path("failure", "fork", "flags", (first,))),
-            ),
-            "flags": Fork("", (Path("", "fork", "b", sets=late),)),
-            "b": Fork(
-                "b",
-                (
-                    Path("success", "sequence", f"{name}1", unless=(second,)),
-                    Path("failure", "sequence", f"{name}2", (second,)),
-                ),
-            ),
-        }
-        draft.event_trees[f"t{name}"] = EventTree(f"t{name}", Path("", "fork", "a"), forks)
-        initiator = Initiator(name, f"t{name}", rng.choice([3.0, 0.5, 1e-4]), sets=early, values=values)
-        draft.initiators.append(initiator)
-
-        def holds(event, flags, active):
-            houses = base.with_houses({key: value for key, value in dict(flags).items() if key in base.houses})
-            state = dict.fromkeys(active, 2) | {key: 2 * value for key, value in flags}
-            return oracle.value(houses, state, event) == 2
-
-        for number in (1, 2):
-            happens[f"{name}{number}"] = (
-                initiator,
-                lambda active, n=number, a=first, b=second, e=early, f=late: (
-                    holds(a, e, active) and holds(b, e + f, active) == (n == 2)
-                ),
-            )
-    return draft.finish().with_top(*happens), happens
-
-
-def chances(model, initiator, changes=()):
-    return {name: prime.probability for name, prime in model.primes.items()} | dict(initiator.values) | dict(changes)
-
-
-def frequency(model, happens, changes=()):
-    total = 0.0
-    for initiator, test in happens.values():
-        p = chances(model, initiator, changes)
-        for active in filter(test, oracle.subsets(p)):
-            total += initiator.frequency * math.prod(p[x] if x in active else 1 - p[x] for x in p)
-    return total
 
 
 def close(value):
@@ -234,3 +171,19 @@ def test_every_top_and_every_gate(tmp_path):
     rows = cli("probability", path, "--all", "--format", "json").json["tops"]
     figures = [(row["name"], row["probability"], row["frequency"]) for row in rows]
     assert figures == [("T", None, close(0.7)), ("G", None, close(0.2)), ("U", close(0.55), None)]
+
+
+def test_fillers_in_a_table_make_no_groups_and_no_initiators(tmp_path):
+    table = "name,frequency,probability,exclusive\ni,2,,no\nj,1,,no\na,0,0.1,no\nb,0,0.1,no\n"
+    model = florian.read_params(florian.parse("T = i * a + j * b"), write(tmp_path, "p.csv", table))
+    assert florian.probability(model).frequency == close(0.3)
+    changed = florian.read_params(model, write(tmp_path, "q.csv", "name,probability\ni,0.5\n"))
+    assert florian.probability(changed).frequency == close(0.15)
+
+
+def test_the_importance_of_an_exclusive_prime_agrees_with_the_state():
+    model = florian.parse("T = (A + x) * (B + y)").with_probabilities(dict.fromkeys("ABxy", 0.1))
+    model = model.with_exclusions([florian.Exclusion("upkeep", ("A", "B"))])
+    result = florian.probability(model, importance=True, groups={"both": ["A", "B"]})
+    assert result.importance[0].raw == close(florian.probability(model, florian.State(["A"])).risk / result.risk)
+    assert result.groups[0].raw is None

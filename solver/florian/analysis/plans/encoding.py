@@ -97,4 +97,5 @@ class Encoding:
         ]
         valid = builder.substitute(goal.gates, {leaf: bought[leaf] for leaf in goal.leaves}).get(goal.root, goal.root)
         new = [builder.any([-offer for offer in plan]) for plan in excluded]
-        return builder.finish(builder.all([valid, *required, *new]))
+        single = [-builder.vote(2, group) for group in offers.alternatives]
+        return builder.finish(builder.all([valid, *required, *new, *single]))

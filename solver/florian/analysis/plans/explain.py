@@ -72,6 +72,9 @@ def plan_notices(request: Request, offers: Offers, plans: Iterable[Plan]) -> Ite
     model = request.model
     if not model.priced:
         yield "the primes have no prices, so plans use measures only" if model.measures else UNPRICED
+    if offers.imperfect:
+        cause = "these only lower a probability, so `plan` leaves them out and `reduce` weighs them"
+        yield f"{cause}: {listing(offers.imperfect)}"
     if unpriced := {offers.name(leaf): None for leaves in offers.unpriced.values() for leaf in leaves}:
         yield f"a price is missing for {listing(unpriced)}, but even 0 would not change these plans"
     wide = {name: None for plan in plans for name in plan.measures if len(model.measures[name].primes) > 1}

@@ -22,6 +22,8 @@ class Offers:
         self.count = len(precomputed.names)
         self.required = [precomputed.leaf[name] for name in request.options.require]
         self.barred = precomputed.uncontrollable | {precomputed.leaf[name] for name in request.options.forbid}
+        self.imperfect = self._imperfect()
+        """The measures, and the primes' own preventions, that leave some probability."""
         self.measures = self._usable_measures()
         """The primes of each measure that may be used."""
         self.unpriced: dict[str, list[int]] = {}
@@ -51,11 +53,13 @@ class Offers:
     def by_measure_only(self) -> set[int]:
         """Beside measures, a prime with no price of its own cannot be bought by itself."""
         model = self._model
+        lessened = {self._precomputed.leaf[name] for name in self.imperfect if name in model.primes}
         if not model.measures:
-            return set()
+            return lessened
         covered = {prime for measure in model.measures.values() for prime in measure.primes}
         names = covered if model.priced else model.primes
-        return {self._precomputed.leaf[name] for name in names if model.primes[name].prices == NO_PRICES}
+        unpriced = (name for name in names if name in model.primes and model.primes[name].prices == NO_PRICES)
+        return lessened.union(map(self._precomputed.leaf.__getitem__, unpriced))
 
     @cached_property
     def out_of_reach(self) -> frozenset[int]:
@@ -105,10 +109,26 @@ class Offers:
             hint = f"; to plan by {other} alone, give --objective {other}"
         return missing_prices(self._model, names, kind if action == "measure" else f"{action} {kind}", hint)
 
+    def _imperfect(self) -> list[str]:
+        model, leaf = self._model, self._precomputed.leaf
+        own = [name for name in self._precomputed.with_factors if self.action(leaf[name]) == "prevention"]
+        measures = model.measures.values()
+        return own + [x.name for x in measures if x.factor or not all(name in model.primes for name in x.primes)]
+
+    @cached_property
+    def alternatives(self) -> list[list[int]]:
+        """The groups of usable measures, of each of which at most one is bought."""
+        groups: dict[str, list[int]] = {}
+        for leaf in self.measures:
+            groups.setdefault(self._model.measures[self.name(leaf)].group, []).append(leaf)
+        return [leaves for group, leaves in groups.items() if group and len(leaves) > 1]
+
     def _usable_measures(self) -> dict[int, list[int]]:
         """A measure that passivates a forbidden prime may not be used."""
         leaf, usable = self._precomputed.leaf, {}
         for name, measure in self._model.measures.items():
+            if name in self.imperfect:
+                continue
             for prime in measure.primes:
                 if not self._model.primes[prime].controllable:
                     raise InputError(f"measure '{name}' passivates '{prime}', which is uncontrollable", measure.where)

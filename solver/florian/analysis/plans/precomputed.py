@@ -51,6 +51,10 @@ class Precomputed:
         return frozenset(self.leaf[name] for name, prime in self.model.primes.items() if not prime.controllable)
 
     @cached_property
+    def with_factors(self) -> list[str]:
+        return [name for name, prime in self.model.primes.items() if prime.factor]
+
+    @cached_property
     def layers(self) -> Layers | None:
         return Layers(self.family) if self.family and len(self.family.items) > _VECTORISED_FROM else None
 

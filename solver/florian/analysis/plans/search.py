@@ -76,7 +76,7 @@ class PlanSearch:
     def _strong_points(self) -> Diagram | None:
         """The precomputed diagram, if it answers this request."""
         options = self._options
-        demands = options.require or options.limits or self._request.model.measures
+        demands = options.require or options.limits or self._request.model.measures or self._offers.imperfect
         if self._request.others is None:
             return None
         if demands or options.depth > 1 or options.crews > 1 or options.solver not in ("auto", "diagram"):

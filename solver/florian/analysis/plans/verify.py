@@ -39,6 +39,10 @@ def _broken_demand(plan: Plan, kind: str, request: Request) -> str | None:
     options, contents = request.options, {*plan.primes, *plan.measures}
     if not all(request.model.primes[name].controllable for name in plan.primes):
         return "holds an uncontrollable prime"
+    measures = [request.model.measures[name] for name in plan.measures]
+    groups = [measure.group for measure in measures if measure.group]
+    if any(measure.factor for measure in measures) or len(set(groups)) < len(groups):
+        return "holds an imperfect measure, or two of one group"
     if not contents.isdisjoint(options.forbid):
         return "holds what is forbidden"
     if not contents.issuperset(options.require):

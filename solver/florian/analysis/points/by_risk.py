@@ -63,6 +63,7 @@ class RiskPoints:
         self._families: list[_Family] = []
         self._all: float | None = None
         self._total: int | None = None
+        self._possible: int | None = None
         self._by_order: Counter[int] = Counter()
         self._sum = 0.0
         self._log_none: dict[tuple[int, str], float] = defaultdict(float)
@@ -93,7 +94,8 @@ class RiskPoints:
             self._all = math.fsum(
                 x.branch.weight * engine.sums(x.forest, self._values(x)).sum() for x in self._families
             )
-            self._total = None if self._impossible() else sum(engine.count(x.forest) for x in self._families)
+            self._possible = sum(engine.count(x.forest) for x in self._families if x.branch.weight)
+            self._total = None if self._impossible() else self._possible
 
     def _values(self, family: _Family) -> Floats:
         return solving.leaf_values(family.forest, family.branch.chances.conditions.chances)
@@ -174,7 +176,7 @@ class RiskPoints:
             risk=self._exact_risk(),
             min_cut=min_cut,
             rare_event=self._sum,
-            left_out=0.0 if whole or count == self._total else left_out,
+            left_out=0.0 if whole or count == self._possible else left_out,
             all_kept=self._exhausted,
         )
         return Points(

@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, NamedTuple
 
 from florian.model.errors import InputError, suggestion
+from florian.model.state import Value
 from florian.model.system import Model
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class GroupImportance(NamedTuple):
     primes: tuple[str, ...]
     without: float
     given: float | None
-    """None if the group holds an initiator."""
+    """None if the group holds an initiator, or a prime that excludes others."""
     criticality: float | None
     raw: float | None
     rrw: float | None
@@ -80,7 +81,7 @@ def _parts(risk: "Risk") -> Iterable[tuple["Branch", "Forest", "Floats", "Floats
 
 
 def _with_each(
-    forest: "Forest", p: "Floats", weights: "Floats", changes: Sequence[tuple[list[int], float]]
+    forest: "Forest", p: "Floats", weights: "Floats", changes: Sequence[tuple[list[int], float | list[float]]]
 ) -> list[float]:
     """The weighted sum of the roots, for each change: some leaves' places, and the probability that they get."""
     import numpy as np
@@ -95,13 +96,28 @@ def _with_each(
     return found
 
 
+def _rivals(risk: "Risk") -> dict[int, set[int]]:
+    """The leaves that each leaf rules out by being active."""
+    rivals: dict[int, set[int]] = {}
+    for k, members in risk.compiled.exclusions:
+        for leaf in members if k == 2 else ():
+            rivals.setdefault(leaf, set()).update(other for other in members if other != leaf)
+    return rivals
+
+
+def overruling(risk: "Risk") -> list[str]:
+    """The primes whose change would alter what an exclusive group means in this state."""
+    groups = risk.model.exclusions.values()
+    return [name for x in groups if Value.ACTIVE in risk.state.values_of(x.primes) for name in x.primes]
+
+
 def of_primes(risk: "Risk") -> list[Importance]:
     """The risk must have been solved with its diagrams, and with no prime folded."""
     import numpy as np
 
     sums: dict[int, Floats] = defaultdict(lambda: np.zeros(6))
     chance: dict[int, float] = {}
-    shares = []
+    shares, rivals, unclear = [], _rivals(risk), overruling(risk)
     for branch, forest, p, weights in _parts(risk):
         risk.budget.check()
         roots, slopes = forest.slopes(p, weights)
@@ -110,14 +126,25 @@ def of_primes(risk: "Risk") -> list[Importance]:
         for side, value in ((without, 0.0), (given, 1.0)):
             lost = np.flatnonzero(side < here * _CANCELLED)
             side[lost] = _with_each(forest, p, weights, [([place], value) for place in lost.tolist()])
+        if rivals:
+            place_of = {leaf: place for place, leaf in enumerate(forest.leaves)}
+            members = [place for leaf, place in place_of.items() if leaf in rivals]
+            others = [[place_of[x] for x in rivals[forest.leaves[place]] if x in place_of] for place in members]
+            changes = [([place, *rest], [1.0] + [0.0] * len(rest)) for place, rest in zip(members, others, strict=True)]
+            given[members] = _with_each(forest, p, weights, changes)
+            slopes[members] = given[members] - without[members]
         for leaf, row in zip(
-            forest.leaves, np.array([slopes, p * slopes, without, given, p * given, p * 0 + here]).T, strict=True
+            forest.leaves,
+            np.array([slopes, here - without if rivals else p * slopes, without, given, p * given, p * 0 + here]).T,
+            strict=True,
         ):
             sums[leaf] += row
         chance = branch.chances.conditions.chances | chance
     total, rows = math.fsum(shares), []
     starters = {branch.prime for branch in risk.branches}
     for leaf, name in zip(risk.compiled.leaves, risk.compiled.primes, strict=True):
+        if name in unclear:
+            continue
         if name in starters:
             rows.append(_of_an_initiator(name, risk, total))
         elif not any(branch.chances.conditions.suspects(leaf) for branch in risk.branches[:1]):
@@ -155,6 +182,7 @@ def of_groups(risk: "Risk", groups: Mapping[str, tuple[str, ...]]) -> list[Group
             without[number] += 0.0 if branch.prime in names else found[2 * number]
             given[number] += found[2 * number + 1]
     starters, rows = {branch.prime for branch in risk.branches}, []
+    starters.update(name for exclusion in risk.model.exclusions.values() for name in exclusion.primes)
     for (group, names), low, high in zip(groups.items(), without, given, strict=True):
         forced = (high, ratio(high, total)) if starters.isdisjoint(names) else (None, None)
         rows.append(

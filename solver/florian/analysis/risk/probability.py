@@ -10,12 +10,20 @@ from florian.analysis.risk.branches import Risk, has_initiators, is_additive, ow
 from florian.analysis.risk.conditions import Conditions, certain, suspects
 from florian.analysis.risk.estimates import UNDERFLOW, Estimate
 from florian.analysis.risk.events import EventProbabilities, chosen_sequences, sequences_under_top
-from florian.analysis.risk.importance import GroupImportance, Importance, group_members, of_groups, of_primes, ratio
+from florian.analysis.risk.importance import (
+    GroupImportance,
+    Importance,
+    group_members,
+    of_groups,
+    of_primes,
+    overruling,
+    ratio,
+)
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Circuit, normalised, substituted
 from florian.engines.diagram import assembly, quantify
-from florian.model.errors import LimitError
+from florian.model.errors import LimitError, listing
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
@@ -212,6 +220,9 @@ def _with_risk(
             result = replace(result, groups=tuple(of_groups(risk, groups)))
         if importance:
             result = replace(result, importance=tuple(of_primes(risk)))
+            if unclear := overruling(risk):
+                notice = f"a prime of their exclusive group is active, so these have no importance: {listing(unclear)}"
+                result = replace(result, notices=(*result.notices, notice))
     except LimitError as limit:
         return replace(result, stopped=f"{limit}, so the importances are unknown")
     return result
@@ -260,16 +271,17 @@ def probability(
         notices=exclusion_notices(model, now),
     )
     weighed = False
-    if members or values is None or has_initiators(model):
+    by_branches = values is None or bool(importance and model.exclusions)
+    if members or by_branches or has_initiators(model):
         from florian.analysis.risk.solving import Wanted
 
         kept = {name for names in members.values() for name in names}
         risk = Risk(model, now, mission_time, budget, lambda name, _: not importance and name not in kept)
-        if members or (importance and values is None):
+        if members or (importance and by_branches):
             risk.insist_on_definition()
-        weighed = importance and (risk.is_frequency or values is None)
+        weighed = importance and (risk.is_frequency or by_branches)
         result = replace(result, notices=(*result.notices, *dict.fromkeys(risk.notices)))
-        if risk.is_frequency or members or (risk.defined and values is None):
+        if risk.is_frequency or members or (risk.defined and by_branches):
             wanted = Wanted(diagrams=weighed or bool(members), jobs=jobs, scheduler=scheduler)
             result = _with_risk(result, risk, weighed, members, wanted)
     if values is None:

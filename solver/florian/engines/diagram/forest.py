@@ -33,7 +33,7 @@ class Forest:
         self.roots = roots
         self.blocks = [self._levels(block) for block in blocks if block]
         """For each block, the nodes of each level, from the bottom up."""
-        self._inner = self.blocks[-1][0].start if self.blocks else self.start
+        self.inner = self.blocks[-1][0].start if self.blocks else self.start
         self._module_steps = self._merged(self.blocks[:-1])
         self._root_steps = [
             self._step(level, int(self.items[level.start])) for block in self.blocks[-1:] for level in block
@@ -65,7 +65,7 @@ class Forest:
 
     def _merged(self, blocks: list[list[slice]]) -> list[Step]:
         """The levels of modules that lie side by side share their steps."""
-        depth = np.zeros(self._inner, np.int32)
+        depth = np.zeros(self.inner, np.int32)
         for block in blocks:
             below = 0
             for level in block:
@@ -91,7 +91,7 @@ class Forest:
 
         `probability` has a row for each leaf, and may have a column for each of many cases.
         """
-        true, false = (np.empty((size, *probability.shape[1:])) for size in (len(self), self._inner))
+        true, false = (np.empty((size, *probability.shape[1:])) for size in (len(self), self.inner))
         true[ZERO], true[ONE], true[FIRST : self.start] = 0.0, 1.0, probability
         false[: self.start] = 1 - true[: self.start]
         for nodes, items, highs, lows in self._module_steps:

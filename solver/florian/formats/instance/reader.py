@@ -150,7 +150,9 @@ def _read_list(text: str, draft: Draft, where: Where) -> None:
 
 
 def _prime(prime: Prime, node: Node) -> Prime:
-    node.allow("label", "controllable", "probability", "rate", "frequency", "kind", *PRICE_KEYS)
+    node.allow(
+        "label", "controllable", "probability", "rate", "frequency", "factor", "effectiveness", "kind", *PRICE_KEYS
+    )
     where, probability = node.where, prime.probability
     if node["rate"] and node["probability"]:
         raise node.error("has both a rate and a probability")
@@ -171,7 +173,20 @@ def _prime(prime: Prime, node: Node) -> Prime:
         raise node["frequency"].error("is negative")
     if node["frequency"] and not (node["probability"] or node["rate"]):
         probability = None
-    return Prime(prime.name, label, prime.prices, controllable, probability, kind, where, initiator, frequency)
+    elif node["probability"] and frequency is not None and not node["frequency"]:
+        frequency = probability
+    return Prime(
+        prime.name,
+        label,
+        prime.prices,
+        controllable,
+        probability,
+        kind,
+        where,
+        initiator,
+        frequency,
+        _factor(node, prime.factor),
+    )
 
 
 def _exclusion(name: str, node: Node) -> Exclusion:
@@ -184,8 +199,18 @@ def _exclusion(name: str, node: Node) -> Exclusion:
 
 
 def _measure(name: str, node: Node) -> Measure:
-    node.allow("primes", "label", *KINDS)
-    return Measure(name, tuple(node["primes"].texts()), label=node["label"].text(""), where=node.where)
+    node.allow("primes", "label", "factor", "effectiveness", "group", *KINDS)
+    primes, label = tuple(node["primes"].texts()), node["label"].text("")
+    return Measure(name, primes, None, None, label, node.where, _factor(node, 0.0), node["group"].text(""))
+
+
+def _factor(node: Node, otherwise: float) -> float:
+    if node["factor"] and node["effectiveness"]:
+        raise node.error("has both a factor and an effectiveness")
+    given = node["factor"] or node["effectiveness"]
+    if given and not (given.number().is_finite() and 0 <= given.number() <= 1):
+        raise given.error("must lie from 0 to 1")
+    return float(given.number() if node["factor"] else 1 - given.number()) if given else otherwise
 
 
 def _state(model: Model, node: Node) -> State:

@@ -48,6 +48,7 @@ def _prime(prime: Prime) -> dict[str, object]:
         "controllable": prime.controllable and None,
         "probability": prime.probability,
         "frequency": prime.frequency,
+        "factor": prime.factor or None,
         "kind": None if prime.kind == "basic" else prime.kind,
     }
 
@@ -73,7 +74,8 @@ def _is_a_plant(model: Model) -> bool:
 def _version(model: Model) -> int:
     """A model that needs nothing newer stays open to older releases."""
     newer = any(model.units) or model.composite_data or operators(model.expressions) & {"erlang", "histogram-of-values"}
-    if _is_a_plant(model):
+    factors = any(x.factor or x.group for x in model.measures.values()) or any(x.factor for x in model.primes.values())
+    if factors or _is_a_plant(model):
         return VERSION
     return VERSION if newer or any(gate.op is Op.IFF and len(gate.inputs) > 2 for gate in model.gates.values()) else 1
 
@@ -101,6 +103,7 @@ def _lines(model: Model) -> Iterator[str]:
     yield from _table("parameters", model.parameters)
     measures = {
         name: {"label": measure.label or None, "primes": measure.primes, "cost": measure.cost, "time": measure.time}
+        | {"factor": measure.factor or None, "group": measure.group or None}
         for name, measure in model.measures.items()
     }
     yield from _table("measures", measures)

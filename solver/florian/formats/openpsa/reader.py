@@ -1,5 +1,6 @@
 """Reads Open-PSA files into a draft. All files are declared first, since each may use what another defines."""
 
+from dataclasses import replace
 from functools import partial
 
 from florian.formats.numbers import fraction, real
@@ -13,10 +14,11 @@ from florian.formats.openpsa.stochastic import Expressions, members, read_group
 from florian.formats.openpsa.substitutions import exclusions
 from florian.formats.pricing import kind_of, with_amounts
 from florian.formats.quantities import Amount, typed_amount
+from florian.formats.tables.table import split_names
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
-from florian.model.events import PRIME_KINDS, House, Op, Prime, parse_initial
-from florian.model.prices import PRICE_KEYS
+from florian.model.events import PRIME_KINDS, Gate, House, Op, Prime, parse_initial
+from florian.model.prices import PRICE_KEYS, as_factor
 from florian.model.state import parse_switch
 from florian.model.system import Model
 from florian.model.units import Units, any_unit
@@ -25,7 +27,8 @@ _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _FREQUENCY = "initiator_frequency"
-_READ = {_FREQUENCY, *PRICE_KEYS, "controllable", "flavor", "initial", "initial_condition", "florian_name"}
+_FACTOR = "prevention_factor"
+_READ = {_FACTOR, _FREQUENCY, *PRICE_KEYS, "controllable", "flavor", "initial", "initial_condition", "florian_name"}
 _OTHER_XML = {"report": "a report of results", "html": "a web page", "svg": "a picture", "Workbook": "a spreadsheet"}
 
 
@@ -54,7 +57,9 @@ class OpenPsaReader:
         if root.tag in _ROOTS:
             self._draft.name = self._draft.name or root.label
             notes = root.notes()
-            if top := notes.get("florian-top"):
+            if listed := notes.get("florian-sequences"):
+                self._draft.later.append(partial(_with_top_over, notes.get("florian-top", ""), listed, root.where))
+            elif top := notes.get("florian-top"):
                 self._draft.set_top(top, root.where)
             if notes.get("florian-histograms") == "scram":
                 self._expressions.histograms = "scram"
@@ -146,9 +151,12 @@ class OpenPsaReader:
         notes = scope.notes_of(element)
         flavor = notes.get("flavor", "").replace("conditional", "condition")
         frequency = real(notes[_FREQUENCY], "the frequency", where) if _FREQUENCY in notes else None
+        factor = as_factor(real(notes[_FACTOR], "the factor", where), name, where) if _FACTOR in notes else 0.0
         kind = flavor if flavor in PRIME_KINDS else "basic"
         self._draft.add(
-            Prime(name, element.label, probability=probability, kind=kind, where=where, frequency=frequency)
+            Prime(
+                name, element.label, probability=probability, kind=kind, where=where, frequency=frequency, factor=factor
+            )
         )
         if notes:
             self._describe(name, notes, where)
@@ -183,3 +191,11 @@ class OpenPsaReader:
 
 def _with_prices(described: list[tuple[str, bool, dict[str, Amount]]], model: Model) -> Model:
     return with_amounts(model, ((model.prime(name)._replace(controllable=own), x) for name, own, x in described))
+
+
+def _with_top_over(top: str, listed: str, where: Where, model: Model) -> Model:
+    """Open-PSA has no gate over sequences, so an attribute lists them."""
+    names = tuple(split_names(listed, model.gates, where))
+    if not top or top in model.gates or not all(name in model.gates for name in names):
+        raise InputError("the attribute florian-sequences must list sequences, and florian-top give a new name", where)
+    return replace(model, gates={**model.gates, top: Gate(top, Op.OR, names)}, chosen_top=top)

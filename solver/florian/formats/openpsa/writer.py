@@ -8,6 +8,7 @@ from html import escape
 
 from florian.formats.openpsa.names import NAME_NOTE
 from florian.formats.openpsa.stochastic import PAIRS
+from florian.formats.tables.table import join_names
 from florian.model.event_tree import Ending, EventTree, Path
 from florian.model.events import CONJUNCTIONS, Exclusion, Gate, Op, Prime
 from florian.model.prices import plain
@@ -73,6 +74,9 @@ class _Writer:
         yield '<?xml version="1.0" encoding="UTF-8"?>'
         notes = {"florian-top": model.chosen_top, "cost-unit": model.units.cost, "time-unit": model.units.time}
         notes["florian-histograms"] = "scram" if self._weighted_histograms else ""
+        over = model.inputs(model.chosen_top or "")
+        unwritten = None if {sequence.name for sequence in model.sequences}.isdisjoint(over) else model.chosen_top
+        notes["florian-sequences"] = join_names(over) if unwritten else ""
         yield "<opsa-mef>" + _described(model.name, notes)
         for initiator in model.initiators:
             frequency = "" if initiator.frequency is None else repr(Evaluator(model.parameters)(initiator.frequency))
@@ -81,7 +85,7 @@ class _Writer:
             yield "  " + element.replace(" name=", f" event-tree={_quoted(self._trees(initiator.tree))} name=", 1)
         for tree in model.event_trees.values():
             yield "  " + self._event_tree(tree)
-        if gates := [self._gate(gate) for gate in model.gates.values() if not gate.derived]:
+        if gates := [self._gate(gate) for gate in model.gates.values() if not gate.derived and gate.name != unwritten]:
             yield f'  <define-fault-tree name="{_Identifiers()(model.name)}">'
             yield from (f"    {line}" for line in (*gates, *self._helpers))
             yield "  </define-fault-tree>"
@@ -148,6 +152,7 @@ class _Writer:
         notes = {key: plain(price) for key, price in prime.prices.given().items()}
         notes["controllable"] = "" if prime.controllable else "false"
         notes["flavor"] = {"undeveloped": "undeveloped", "condition": "conditional"}.get(prime.kind, "")
+        notes["prevention_factor"] = repr(prime.factor) if prime.factor else ""
         if prime.frequency is not None:
             notes["initiator_frequency"] = repr(Evaluator(self._model.parameters)(prime.frequency))
         body = "" if prime.probability is None else self._expression(prime.probability)

@@ -5,7 +5,7 @@ from florian.formats.quantities import Amount
 from florian.formats.tables.params import PRICE_WORDS
 from florian.formats.tables.sources import TableSource, read_sheets
 from florian.formats.tables.table import TOTALS, Layout, Row, Table, open_table, split_names
-from florian.formats.tables.values import UNIT_COLUMNS, Values
+from florian.formats.tables.values import FACTOR_COLUMNS, UNIT_COLUMNS, Values
 from florian.formats.text import Reading
 from florian.model.errors import Faults, InputError
 from florian.model.prices import KINDS, Measure
@@ -16,6 +16,8 @@ _COLUMNS = {
     "primes": ("prime", "passivates", "covers", "events", "event", "basic_events", "affects", "prevents"),
     **PRICE_WORDS,
     "label": ("description",),
+    **FACTOR_COLUMNS,
+    "group": ("alternatives", "alternative_group", "option_group"),
     **UNIT_COLUMNS,
 }
 LAYOUT = Layout("a table of measures", _COLUMNS, ("name", "primes"))
@@ -38,14 +40,17 @@ def _measure(model: Model, values: Values, row: Row, faults: Faults) -> Unpriced
         with faults:
             if row.text(kind):
                 amounts[kind] = values.amount(row, kind)
-    primes = [
-        model.prime(name, row.where).name for name in split_names(row.required("primes"), model.nameable, row.where)
-    ]
-    return Measure(row.required("name"), tuple(primes), label=str(row.text("label")), where=row.where), amounts
+    starters = {initiator.name for initiator in model.initiators}
+    listed = split_names(
+        row.required("primes"), {*model.nameable, *starters} if starters else model.nameable, row.where
+    )
+    primes = tuple(name if name in starters else model.prime(name, row.where).name for name in listed)
+    name, label, group = row.required("name"), str(row.text("label")), str(row.text("group"))
+    return Measure(name, primes, None, None, label, row.where, values.factor(row, name) or 0.0, group), amounts
 
 
 def with_measure_table(model: Model, table: Table) -> Model:
-    values, faults = Values(table, KINDS), Faults()
+    values, faults = Values(table, (*KINDS, *FACTOR_COLUMNS)), Faults()
     table.name_ignored(LAYOUT)
     measures: dict[str, Unpriced] = {}
     for row in values.rows:
@@ -58,6 +63,10 @@ def with_measure_table(model: Model, table: Table) -> Model:
                 raise InputError(
                     f"measure '{first.name}' is also on line {first.where.line}, with another price", row.where
                 )
+            said = [key for key in ("factor", "effectiveness", "group") if row.text(key)]
+            if any(measure.group != first.group if key == "group" else measure.factor != first.factor for key in said):
+                cause = f"measure '{first.name}' is also on line {first.where.line}, with another factor or group"
+                raise InputError(cause, row.where)
             measures[first.name] = (first._replace(primes=tuple(dict.fromkeys(first.primes + measure.primes))), before)
     faults.raise_any()
     if not measures:

@@ -18,7 +18,7 @@ from florian.formats.tables.table import (
     open_table,
     unread_sheets,
 )
-from florian.formats.tables.values import UNIT_COLUMNS, Values
+from florian.formats.tables.values import FACTOR_COLUMNS, UNIT_COLUMNS, Values
 from florian.formats.text import Reading
 from florian.model.errors import Faults, InputError, Where, listing
 from florian.model.events import Exclusion, Prime
@@ -66,11 +66,12 @@ PRIME_COLUMNS: dict[str, tuple[str, ...]] = {
     "life_time": ("mttf", "mtbf", "mean_time_to_failure", "mean_time_between_failures"),
     "frequency": ("freq", "initiator_frequency", "initiating_frequency", "gyakoriság"),
     "exclusive": ("exclusive_group", "mutually_exclusive", "mutex"),
+    **FACTOR_COLUMNS,
     **UNIT_COLUMNS,
 }
 PRIME_COLUMNS["repair_time"] += ("mttr", "mean_time_to_repair", "downtime")
 _PRICES = (*PRICE_KEYS, "repair_cost", "repair_time")
-NUMERIC = (*_PRICES, "probability", "rate", "life_time", "frequency")
+NUMERIC = (*_PRICES, "probability", "rate", "life_time", "frequency", *FACTOR_COLUMNS)
 LAYOUT = Layout("a table of primes", {"name": NAME_HEADINGS, **PRIME_COLUMNS}, ("name",))
 _YEAR_HOURS = 8760
 _CAFTA_COLUMNS = {"prob", "factor", "units"}
@@ -86,6 +87,7 @@ class PrimeRows:
         self._prices = {column: self._price_keys(column) for column in _PRICES if column in table.columns}
         self._read: dict[str, tuple[Prime, dict[str, Amount]]] = {}
         self._both: list[str] = []
+        self._as_frequencies: list[str] = []
         self._exclusive: dict[str, list[str]] = {}
 
     def _price_keys(self, column: str) -> tuple[str, ...]:
@@ -114,11 +116,13 @@ class PrimeRows:
         with self._faults:
             probability = self._probability(prime, row)
         with self._faults:
-            if row.text("frequency"):
-                prime = prime._replace(frequency=float(self._values.rate(row, "frequency", "per year") * _YEAR_HOURS))
-                probability = probability if any(map(row.text, ("probability", "rate", "life_time"))) else None
-        for group in filter(None, map(str.strip, row.text("exclusive").split(";"))):
-            self._exclusive.setdefault(group, []).append(prime.name)
+            prime, probability = self._with_frequency(prime, probability, row)
+        with self._faults:
+            factor = self._values.factor(row, prime.name)
+            prime = prime if factor is None else prime._replace(factor=factor)
+        with self._faults:
+            for group in _groups(row):
+                self._exclusive.setdefault(group, []).append(prime.name)
         label = str(row.text("label")) or prime.label
         prime = prime._replace(
             label=label, controllable=controllable, probability=probability, where=row.where, initiator=initiator
@@ -126,6 +130,20 @@ class PrimeRows:
         first, before = self._read.setdefault(prime.name, (prime, amounts))
         if first is not prime and _said(first, before) != _said(prime, amounts):
             raise InputError(f"'{prime.name}' is also on line {first.where.line}, with other values", row.where)
+
+    def _with_frequency(
+        self, prime: Prime, probability: Expression | None, row: Row
+    ) -> tuple[Prime, Expression | None]:
+        has_chance = any(map(row.text, ("probability", "rate", "life_time")))
+        if row.text("frequency"):
+            frequency = float(self._values.rate(row, "frequency", "per year") * _YEAR_HOURS)
+            if frequency or not has_chance or prime.frequency is not None:  # Beside a probability, a 0 is a filler.
+                return prime._replace(frequency=frequency), probability if has_chance else None
+        elif has_chance and prime.frequency is not None:
+            self._as_frequencies.append(prime.name)
+            yearly = self._values.rate(row, "rate", "per hour") * _YEAR_HOURS if row.text("rate") else None
+            return prime._replace(frequency=probability if yearly is None else float(yearly)), probability
+        return prime, probability
 
     def _probability(self, prime: Prime, row: Row) -> Expression | None:
         if row.text("probability"):
@@ -146,6 +164,10 @@ class PrimeRows:
         self._faults.raise_any()
         if self._both:
             self._table.notice(f"the probability is taken, and not the rate, of {listing(self._both, 4)}")
+        if self._as_frequencies:
+            self._table.notice(
+                f"these are initiators, so the value is also their frequency: {listing(self._as_frequencies)}"
+            )
         if self._prices:  # An error about a missing price then points to this table.
             unlisted = (prime for name, prime in model.primes.items() if name not in self._read)
             model = model.with_primes(
@@ -154,6 +176,14 @@ class PrimeRows:
         groups = self._exclusive.items()
         model = model.with_exclusions(Exclusion(name, tuple(x), where=self._read[x[0]][0].where) for name, x in groups)
         return with_amounts(model.with_notices(self._table.notices), self._read.values())
+
+
+def _groups(row: Row) -> list[str]:
+    word = row.text("exclusive").casefold()
+    if word in ("yes", "y", "true", "x"):
+        raise InputError(f"'{word}' does not say what the prime excludes; give each group a name", row.where)
+    names = [] if word in ("no", "n", "false", "none", "0") else row.text("exclusive").split(";")
+    return [name.strip() for name in names if name.strip()]
 
 
 def _said(prime: Prime, amounts: dict[str, Amount]) -> object:

@@ -24,6 +24,7 @@ def prime_headings(model: Model) -> list[str]:
     units = [model.units.of(kind_of(key)) for key in Prices._fields]
     prices = [f"{key} ({unit})" if unit else key for key, unit in zip(Prices._fields, units, strict=True)]
     further = {"rate (per hour)": _has_rates(model), "frequency (per year)": bool(model.initiating_primes)}
+    further["factor"] = any(prime.factor for prime in model.primes.values())
     return [*prices, "controllable", "probability", *(heading for heading, needed in further.items() if needed)]
 
 
@@ -36,7 +37,11 @@ def prime_cells(prime: Prime, headings: Container[Cell]) -> list[Cell]:
     controllable = None if prime.initiator and not prime.controllable else prime.controllable  # A price will decide.
     probability = prime.probability if isinstance(prime.probability, float) else None
     frequency = prime.frequency if isinstance(prime.frequency, float) else None
-    further = {"rate (per hour)": constant_rate(prime.probability), "frequency (per year)": frequency}
+    further = {
+        "rate (per hour)": constant_rate(prime.probability),
+        "frequency (per year)": frequency,
+        "factor": prime.factor or None,
+    }
     return [*prime.prices, controllable, probability, *(cell for key, cell in further.items() if key in headings)]
 
 

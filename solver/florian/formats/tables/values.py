@@ -1,5 +1,6 @@
 """The numbers in a table's cells, with the units that the cell, its row or its heading gives them."""
 
+import math
 import re
 from collections.abc import Collection
 from decimal import Decimal
@@ -13,7 +14,7 @@ from florian.formats.quantities import Amount, per_hour, read_amount, share_powe
 from florian.formats.tables.sheets import Stored
 from florian.formats.tables.table import Row, Table
 from florian.model.errors import InputError
-from florian.model.prices import KINDS, as_price
+from florian.model.prices import KINDS, as_factor, as_price
 from florian.model.stochastic.rounding import as_float
 from florian.model.units import CLOCK, HOUR, Unit, any_unit, known_unit
 
@@ -24,6 +25,10 @@ UNIT_COLUMNS = {
     "unit": ("units", "rate_unit"),
 }
 """Columns that give each row its own unit. A plain `unit` is about the column before it."""
+FACTOR_COLUMNS = {
+    "factor": ("residual_factor", "multiplier"),
+    "effectiveness": ("efficacy", "risk_reduction", "reduction"),
+}
 _NO_UNITS = (
     "est",
     "estimate",
@@ -140,6 +145,17 @@ class Values:
         if power is None and word.casefold() not in _NO_UNITS and "demand" not in word.casefold():
             self._notice(f"'{word}' is no unit of a {column}, so the numbers are taken as they are")
         return as_float(value.scaleb(power or 0))
+
+    def factor(self, row: Row, name: str) -> float | None:
+        """From the column `factor`, or from `effectiveness`, which is what the factor leaves of 1."""
+        given = [self.share(row, "factor")] if row.text("factor") else []
+        if row.text("effectiveness"):
+            given.append(float(1 - Decimal(repr(self.share(row, "effectiveness")))))
+            if not 0 <= given[-1] <= 1:
+                raise InputError(f"the effectiveness of '{name}' lies outside 0 to 1; write per cent with %", row.where)
+        if given and not math.isclose(given[0], given[-1], abs_tol=1e-12):
+            raise InputError(f"the factor and the effectiveness of '{name}' do not add up to 1", row.where)
+        return as_factor(given[0], name, row.where) if given else None
 
     def rate(self, row: Row, column: str, usual: str) -> Fraction:
         """Events in an hour. A number with no unit is in the `usual` one."""

@@ -7,6 +7,7 @@ from . import (
     plans as plans,
     points as points,
     probability as probability,
+    reduction as reduction,
     report as report,
     scenarios as scenarios,
     sequences as sequences,

@@ -26,6 +26,7 @@ _VIEWS: dict[str, Callable[[], View]] = {
     "Plans": lambda: views.plans,
     "Points": lambda: views.points,
     "Probability": lambda: views.probability,
+    "Reduction": lambda: views.reduction,
     "Report": lambda: views.report,
     "Scenarios": lambda: views.scenarios,
     "Sequences": lambda: views.sequences,

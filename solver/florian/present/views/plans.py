@@ -1,7 +1,7 @@
 """The view of `plan`."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from florian.analysis.plans.results import Plan, Plans
 from florian.analysis.pricing import UNPRICED
@@ -26,6 +26,9 @@ from florian.present.document import (
     shown,
 )
 
+if TYPE_CHECKING:
+    from florian.analysis.reduction.results import RiskPlan
+
 _LABELLED_UP_TO = 6
 BEST = {"cost": "cheapest", "time": "fastest"}
 
@@ -37,7 +40,7 @@ def verdict(model: Model, plan: Plan, kind: str) -> str:
     return f"{found}: no plan's {kind} is below {amount(model, kind, plan.bound)}"
 
 
-def totals(model: Model, plan: Plan) -> str:
+def totals(model: Model, plan: "Plan | RiskPlan") -> str:
     return ", ".join(
         f"{kind} {amount(model, kind, value)}"
         for kind, value in (("cost", plan.cost), ("time", plan.time))

@@ -94,7 +94,10 @@ def blocks(result: Probability) -> Iterator[Block]:
         yield Grid(headings, [(row.name, len(row.primes), *row[2:]) for row in groups])
     if result.approximations and any(value is not None for value in result.approximations.values()):
         sums = [(text, result.approximations[key]) for key, text in _APPROXIMATIONS.items()]
-        yield Grid(("approximation", "value"), [row for row in sums if row[1] is not None])
+        yield Grid(
+            ("approximation of the probability" if result.frequency_bounds else "approximation", "value"),
+            [row for row in sums if row[1] is not None],
+        )
     if result.importance:
         powers = any(row.parrying is not None for row in result.importance)
         yield Heading("Importance, beside the logical powers" if powers else "Importance")

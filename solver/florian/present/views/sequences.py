@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from florian.analysis.risk.sequences import SequenceChance, Sequences, Subtotal
+from florian.analysis.top import ANY_ACCIDENT
 from florian.formats.tables.sheets import Cell
 from florian.present.document import Block, Grid, Heading, Line, Share, counted, records, shown
 from florian.present.views.probability import estimate_cell, mission_line, probability_cell
@@ -35,6 +36,10 @@ def _headline(result: Sequences) -> Iterator[Block]:
     if total.upper is not None:
         proof = "exact" if total.frequency is not None else "proved"
         yield Heading(f"Frequency of {total.name}: {shown(estimate_cell(*total[1:4]))} a year ({proof})")
+        if total.name.startswith(ANY_ACCIDENT) and len(result.end_states) > 1:
+            yield Line(
+                "That is every sequence in which something fails, whatever its outcome; choose with --top.", "dim"
+            )
     if total.count is not None:
         bound = "" if total.min_cut is None else f", with a min-cut bound of {shown(total.min_cut)}"
         yield Line(f"{counted(total.count, 'weak point')} of {total.name} at or above {shown(result.cut_off)}{bound}.")

@@ -24,6 +24,8 @@ def table(summary: Summary) -> Grid:
         ("primes with a probability", summary.with_probability),
         ("uncontrollable", joined(summary.uncontrollable, "") or None),
         ("measures", len(model.measures) or None),
+        ("initiators", len(model.initiators) + len(model.initiating_primes) or None),
+        ("exclusive groups", joined(model.exclusions, "") or None),
         ("sequences", len(model.sequences) or None),
         ("named states", joined(model.states, "") or None),
     ]
