@@ -1,25 +1,22 @@
-"""The reusable planner against textbook RC2 on random states of each monotone model in a folder, on one core.
+"""`florian scenarios` against other solvers on random states of each monotone model in a folder, as whole processes.
 
-A case is two questions, the least cost and the least time. The planner's total includes compiling the model, and it
-also breaks ties. A baseline question is stopped at the limit and counted as that long, which favours the baseline.
+A case is two questions, the least cost and the least time. Florian also breaks ties. A question to RC2 or HiGHS is
+stopped at the limit, and a whole run at a hundred times that, which favours the peers. `uwrmaxsat` needs the package
+hermax.
 """
 
 import argparse
-import os
+import csv
 import statistics
-import time
+import sys
+import tempfile
 from pathlib import Path
 
-from processes import header, row
+from processes import FLORIAN, header, measure, row
 
 import florian
-from florian.analysis.comparison.textbook_planner import Baseline
 
-
-def summary(name: str, ours: list[float], total: float, theirs: list[float], stopped: int) -> None:
-    medians = [f"{1000 * statistics.median(times):.1f}" for times in (ours, theirs)]
-    tails = [f"{1000 * statistics.quantiles(times, n=100, method='inclusive')[-1]:.0f}" for times in (ours, theirs)]
-    row(name, f"{total:.2f}", f"{sum(theirs):.1f}", f"{sum(theirs) / total:.1f}", *medians, *tails, stopped)
+PEERS = [sys.executable, Path(__file__).with_name("peers.py")]
 
 
 def main() -> None:
@@ -27,36 +24,52 @@ def main() -> None:
     parser.add_argument("models", type=Path)
     parser.add_argument("prices", type=Path, help="the folder with a CSV file for each model")
     parser.add_argument("--states", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--limit", type=float, default=1.0, help="seconds for each baseline question")
-    arguments = parser.parse_args()
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    header("model", "Florian s", "RC2 s", "ratio", "median ms", "RC2", "99th percentile ms", "RC2", "RC2 stopped")
-    all_ours, all_theirs, all_total, all_stopped = list[float](), list[float](), 0.0, 0
-    for path in sorted(arguments.models.glob("*.xml")):
-        if not florian.check(florian.load(path)).monotone:
-            continue
-        model = florian.load(path, params=arguments.prices / f"{path.stem}.csv")
-        states = florian.random_states(model, arguments.states, arguments.seed)
-        start = time.perf_counter()
-        cases = florian.scenarios(model, states).cases
-        total = time.perf_counter() - start
-        baseline, theirs, stopped = Baseline(model, "textbook-rc2"), [], 0
-        for case in cases:
-            start = time.perf_counter()
-            plans = {
-                kind: baseline.plan(case.state, kind, florian.Budget.of(arguments.limit)) for kind in ("cost", "time")
-            }
-            theirs.append(time.perf_counter() - start)
-            for kind, plan in plans.items():
-                stopped += not plan.proved
-                if case.plans is None or (plan.proved and getattr(plan, kind) != getattr(case.plans.plans[kind], kind)):
-                    raise SystemExit(f"{path.name}, case {case.case}: the least {kind} differs")
-        ours = [case.seconds for case in cases]
-        summary(path.stem, ours, total, theirs, stopped)
-        all_ours, all_theirs = all_ours + ours, all_theirs + theirs
-        all_total, all_stopped = all_total + total, all_stopped + stopped
-    summary("all", all_ours, all_total, all_theirs, all_stopped)
+    parser.add_argument("--limit", type=float, default=0.3, help="seconds for each question to a peer")
+    parser.add_argument("--peers", nargs="+", default=["textbook-rc2", "highs", "uwrmaxsat"])
+    parser.add_argument("--every", type=int, default=1, help="take only every so many models")
+    given = parser.parse_args()
+    header("model", "Florian s", *(f"{peer} s" for peer in given.peers))
+    times = []
+    for path in [x for x in sorted(given.models.glob("*.xml")) if florian.check(florian.load(x)).monotone][
+        :: given.every
+    ]:
+        prices = given.prices / f"{path.stem}.csv"
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(folder, "cases.csv")
+            runs = [
+                measure(
+                    [
+                        *FLORIAN,
+                        "scenarios",
+                        path,
+                        "--params",
+                        prices,
+                        "--random",
+                        given.states,
+                        "--seed",
+                        1,
+                        "-o",
+                        table,
+                    ],
+                    600,
+                )
+            ]
+            least = [
+                (x["cost"], x["time"]) for x in csv.DictReader(table.read_text("utf-8-sig").splitlines())
+            ]
+        for peer in given.peers:
+            runs.append(measure([*PEERS, "states", peer, path, prices, given.states, given.limit], 100 * given.limit))
+            theirs = [line.split()[1:] for line in runs[-1].head.splitlines() if line.startswith("least")]
+            if not runs[-1].finished and runs[-1].seconds < 100 * given.limit:
+                raise SystemExit(f"{path.name}: {peer} failed")
+            if any(b not in (a, "?") for pair in zip(least, theirs, strict=False) for a, b in zip(*pair, strict=False)):
+                raise SystemExit(f"{path.name}: {peer} has another optimum")
+        times.append([run.seconds for run in runs])
+        row(path.stem, *(f"{'' if run.finished else 'over '}{run.seconds:.2f}" for run in runs))
+    totals = [sum(column) for column in zip(*times, strict=True)]
+    row("all", *(f"{total:.1f}" for total in totals))
+    row("ratio in total", "", *(f"{total / totals[0]:.1f}" for total in totals[1:]))
+    row("median ratio", "", *(f"{statistics.median(x[n] / x[0] for x in times):.1f}" for n in range(1, len(totals))))
 
 
 if __name__ == "__main__":

@@ -45,5 +45,7 @@ def test_the_benchmarks_run(tmp_path):
     florian.save(instance("dike"), tmp_path / "dike.xml")
     florian.write_params(instance("dike"), tmp_path / "dike.csv")
     assert "| dike | 16 |" in script("bench_scram", tmp_path)
-    assert "| all |" in script("bench_scenarios", tmp_path, tmp_path, "--states", "5")
+    assert "| all |" in script(
+        "bench_scenarios", tmp_path, tmp_path, "--states", "5", "--peers", "textbook-rc2", "highs"
+    )
     assert "failed" not in script("bench_reading", "100")

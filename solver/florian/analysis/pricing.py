@@ -43,10 +43,15 @@ class PriceList:
     def __init__(self, model: Model, names: Sequence[str], actions: Sequence[str]) -> None:
         self.places: dict[str, int] = {}
         self.units: dict[tuple[str, str], list[int | None]] = {}
+        keys: list[object] = [name if name in model.measures else id(model.primes[name].prices) for name in names]
+        examples = dict(zip(keys, names, strict=True))  # Primes with equal prices usually share one object.
         for kind in KINDS:
-            columns = {action: [price_of(model, name, action, kind) for name in names] for action in actions}
+            columns = {
+                action: [price_of(model, name, action, kind) for name in examples.values()] for action in actions
+            }
             distinct = {price for column in columns.values() for price in column if price is not None}
             places = self.places[kind] = max((decimals(price.normalize(EXACT)) for price in distinct), default=0)
             units: dict[Decimal | None, int] = {price: to_units(price, places) for price in distinct}
             for action, column in columns.items():
-                self.units[action, kind] = list(map(units.get, column))
+                by_key = dict(zip(examples, map(units.get, column), strict=True))
+                self.units[action, kind] = list(map(by_key.__getitem__, keys))

@@ -11,7 +11,7 @@ from florian.circuit.ternary import evaluate
 from florian.model.events import Exclusion
 from florian.model.state import State, Value
 from florian.model.system import Model
-from florian.model.walks import components, is_cyclic
+from florian.model.walks import components
 
 
 @dataclass(frozen=True)
@@ -122,26 +122,24 @@ def compile_model(
     The primes in `also` get leaves even if no top reaches them. What is active in `state` rules out what it excludes.
     """
     tops = [model.top] if tops is None else list(tops)
-    found = components([*tops, *also], model.inputs)
-    reached = {component[0] for component in found}
+    gates, reached = model.gates, model.reach([*tops, *also])
+    below = {name: [x for x in gate.inputs if x in gates] for name, gate in gates.items() if name in reached}
+    found = components([top for top in tops if top in gates], below.__getitem__)
     primes = tuple(name for name in model.primes if name in reached)
     literals = {name: leaf for leaf, name in enumerate(primes, FIRST_LEAF)}
+    literals |= {name: TRUE if house.value else FALSE for name, house in model.houses.items() if name in reached}
     builder = Builder(FIRST_LEAF + len(primes))
     loops = []
     entries: set[str] | None = None
     for component in found:
         name = component[0]
-        gate = model.gates.get(name)
-        if gate is None:
-            if name in model.houses:
-                literals[name] = TRUE if model.houses[name].value else FALSE
-        elif is_cyclic(component, model.inputs):
+        if len(component) > 1 or name in below[name]:
             entries = _entries(model, found) | set(tops) if entries is None else entries
             loops.append(find_conditions(model, component))
             wanted = [member for member in component if every_gate or member in entries]
             literals.update(Resolver(model, loops[-1], builder, literals).resolve(wanted))
         else:
-            literals[name] = lower(builder, gate, [literals[below] for below in gate.inputs])
+            literals[name] = lower(builder, gates[name], [literals[x] for x in gates[name].inputs])
     root = builder.any([literals[top] for top in tops])
     groups = still_excluded(model.exclusions.values(), state)
     exclusions = tuple((k, tuple(literals[name] for name in names if name in literals)) for names, k in groups)

@@ -132,7 +132,7 @@ def compare(
     solvers: Annotated[
         list[str] | None,
         Option(
-            "Of auto, maxsat, cpsat, diagram, textbook-rc2 and default-cpsat. By default all but diagram.",
+            "Of auto, maxsat, cpsat, textbook-rc2 and default-cpsat, the default; diagram, highs, wcnf:COMMAND.",
             "A,B",
             flags=("--solvers", "--solver"),
         ),

@@ -108,9 +108,12 @@ def _converted(model: Model, kind: str, unit: Unit, to: Unit) -> Model:
 def with_amounts(model: Model, primes: Iterable[tuple[Prime, dict[str, Amount]]]) -> Model:
     """The model with these primes, each of which gets the amounts beside it as prices."""
     primes = list(primes)
-    exchange = Exchange(model, (pair for _, amounts in primes for pair in amounts.items()))
-    model, priced = exchange.model, []
+    distinct = {id(amounts): amounts for _, amounts in primes}
+    exchange = Exchange(model, (pair for amounts in distinct.values() for pair in amounts.items()))
+    model, priced, known = exchange.model, [], dict[tuple[int, int], Prices]()
     for prime, amounts in primes:
-        prices = model.prime(prime.name).prices.replaced({key: exchange.value(key, x) for key, x in amounts.items()})
+        old = model.prime(prime.name).prices
+        if (prices := known.get(pair := (id(old), id(amounts)))) is None:
+            prices = known[pair] = old.replaced({key: exchange.value(key, x) for key, x in amounts.items()})
         priced.append(prime.priced(prices))
     return model.with_primes(priced)

@@ -36,6 +36,7 @@ _HOLDS = {
     "cnf": {"initial conditions"},
     "wcnf": {"initial conditions", "prices", "uncontrollable primes", "measures", "exclusive groups", _COMPOSITES},
 }
+_HOLDS |= dict.fromkeys(("wcnf2022", "lp", "mps"), _HOLDS["wcnf"])
 
 
 def _looping(model: Model) -> list[Gate]:

@@ -63,6 +63,10 @@ class Faults:
         if len(self._found) > self.SHOWN:
             self.raise_any()
 
+    @property
+    def any(self) -> bool:
+        return bool(self._found)
+
     def raise_any(self) -> None:
         if self._found:
             first, *others = sorted(self._found.values(), key=lambda error: error.where)

@@ -119,7 +119,7 @@ class Prime(NamedTuple):
 
     def priced(self, prices: Prices) -> "Prime":
         released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES
-        return self._replace(prices=prices, controllable=self.controllable or released)
+        return Prime(self.name, self.label, prices, self.controllable or released, *self[4:])
 
 
 class House(NamedTuple):

@@ -86,13 +86,22 @@ class Model:
         """The tops and every event below them, inputs first."""
         return post_order(tops, self.inputs)
 
+    def reach(self, tops: Iterable[str]) -> set[str]:
+        """The same as a set, several times sooner."""
+        gates, reached = self.gates, set(tops)
+        newest = set(reached)
+        while newest:
+            newest = set(chain.from_iterable([gates[name].inputs for name in newest if name in gates])) - reached
+            reached |= newest
+        return reached
+
     @cached_property
     def roots(self) -> tuple[str, ...]:
         """The gates that nothing uses. A loop that nothing uses is stood for by its first gate."""
         named = [name for name, gate in self.gates.items() if not gate.inner]
-        used = {name for gate in self.gates.values() for name in gate.inputs}
+        used = set(chain.from_iterable([gate.inputs for gate in self.gates.values()]))
         roots = [name for name in named if name not in used]
-        reached = set(self.under(roots))
+        reached = self.reach(roots)
         unreached = [name for name in named if name not in reached]
         if not unreached:
             return tuple(roots)

@@ -209,3 +209,9 @@ def test_the_command():
     assert answer["plan"]["risk"] <= answer["before"] / 2 == answer["target"]
     assert cli("reduce", path, "--target", "1e-9").status == 1
     assert cli("reduce", path, "--target", "low").status == 2
+
+
+def test_an_initiator_that_has_happened_cannot_be_repaired():
+    model = florian.parse("T = I * A").with_probabilities({"A": 0.1}).with_frequencies({"I": 0.5})
+    model = model.with_prices({"I": {"cost": 1}, "A": {"cost": 5}})
+    assert florian.reduce(model, florian.State(["I"]), budget=1).plan.risk == 0.1

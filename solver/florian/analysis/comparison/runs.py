@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from florian.analysis.comparison.textbook_planner import Baseline
 from florian.analysis.plans.planner import plan
 from florian.analysis.result import Result, one_of
+from florian.engines.baselines.strong import OUTSIDE
 from florian.engines.baselines.textbook import BASELINES
 from florian.engines.machine import peak_memory_mb
 from florian.engines.optimise.back_ends import OPTIMISERS
@@ -24,7 +25,7 @@ from florian.model.state import State
 from florian.model.system import Model
 
 SOLVERS = (*OPTIMISERS, *BASELINES)
-DEFAULT_SOLVERS = ("auto", "maxsat", "cpsat", *BASELINES)
+DEFAULT_SOLVERS = ("auto", "maxsat", "cpsat", "textbook-rc2", "default-cpsat")
 _MODEL_ENDINGS = (".toml", ".xml", ".mef", ".opsa", ".dft", ".gal", ".ftp", ".txt", ".eq")
 _GRACE_SECONDS = 0.9
 
@@ -73,7 +74,7 @@ def _work(
     try:
         model = load(path, params=prices)
         state = model.state(state_name) if state_name else State(active=model.primes)
-        if solver in BASELINES:
+        if solver not in OPTIMISERS:
             best = Baseline(model, solver).plan(state, kind, budget)
         else:
             best = plan(model, state, objective=kind, solver=solver, probability=False, time_limit=budget).plans[kind]
@@ -132,7 +133,7 @@ def compare(
     A script needs the usual `if __name__ == "__main__":` guard, as each process imports it.
 
     Args:
-        solvers: Back ends and baselines, by name.
+        solvers: Back ends and baselines by name, or an outside MaxSAT solver as `wcnf:COMMAND`.
         prices: The folder of the tables that are named like the models, if it is another.
         objective: `cost` or `time`.
         state: A state that each model names. By default every prime is active.
@@ -149,7 +150,7 @@ def compare(
     one_of(objective, KINDS, "the objective")
     if not 0 < seconds <= 10**6:
         raise InputError(f"the time limit of a run must lie between 0 and 1,000,000 seconds, not {seconds}")
-    chosen = [one_of(solver, SOLVERS, "the solver") for solver in dict.fromkeys(solvers)]
+    chosen = [x if x.startswith(OUTSIDE) else one_of(x, SOLVERS, "the solver") for x in dict.fromkeys(solvers)]
     runs = []
     for path, table in list(_instances(Path(folder), None if prices is None else Path(prices))):
         for solver in chosen:

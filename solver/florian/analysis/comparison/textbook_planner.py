@@ -1,10 +1,13 @@
 """Plans from the textbook baselines, to measure the real back ends against."""
 
+from functools import partial
+
 from florian.analysis.plans.results import Plan
 from florian.analysis.pricing import PriceList, charged, missing_prices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import FIRST_LEAF
+from florian.engines.baselines.strong import OUTSIDE, outside
 from florian.engines.baselines.textbook import BASELINES
 from florian.engines.optimise.task import Status
 from florian.model.errors import InputError, VerificationError
@@ -25,9 +28,13 @@ class Baseline:
         self._as_given, self._whole_composites = model, bought_whole(model)
         model = for_purchases(model, self._whole_composites)
         self._model = model
-        self._solve = BASELINES[solver]
+        self._solve = partial(outside, solver) if solver.startswith(OUTSIDE) else BASELINES[solver]
         self._compiled = compile_model(model)
         self._prices = PriceList(model, self._compiled.primes, ACTIONS)
+        if self._compiled.threat is not self._compiled or any(prime.factor for prime in model.primes.values()):
+            raise InputError(
+                f"the solver '{solver}' cannot serve factors, or primes that exclude each other", model.where
+            )
         self._whole = self._compiled.reaching(Value.PASSIVE, [Value.ACTIVE] * len(self._compiled.primes))
 
     def plan(self, state: State, kind: str, budget: Budget) -> Plan:

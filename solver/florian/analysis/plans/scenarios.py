@@ -69,7 +69,7 @@ def random_states(model: Model, count: int, seed: int = 0) -> list[tuple[str, St
     """
     at_least(count, 1, "the number of random states")
     model = with_default_top(model)
-    reached = set(model.under([model.top]))
+    reached = model.reach([model.top])
     primes = [name for name in model.primes if name in reached]
     generator = random.Random(seed)
     shares = ((str(case), generator.random()) for case in range(1, count + 1))

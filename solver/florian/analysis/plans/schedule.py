@@ -6,6 +6,7 @@ from florian.analysis.plans.offers import Offers
 from florian.analysis.plans.results import Job, Plan
 from florian.analysis.pricing import price_of, sum_known
 from florian.engines.optimise.task import Answer, Status
+from florian.model.prices import EXACT
 from florian.model.system import Model
 
 
@@ -37,8 +38,7 @@ def _jobs(leaves: list[int], crew: int, model: Model, offers: Offers) -> list[Jo
     for leaf in leaves:
         name, action = offers.name(leaf), offers.action(leaf)
         time = price_of(model, name, action, "time")
-        jobs.append(
-            Job(name, action, price_of(model, name, action, "cost"), time, crew, start, sum_known((start, time)))
-        )
-        start = jobs[-1].end
+        end = None if start is None or time is None else EXACT.add(start, time)
+        jobs.append(Job(name, action, price_of(model, name, action, "cost"), time, crew, start, end))
+        start = end
     return jobs

@@ -58,10 +58,16 @@ class Shop:
         return tuple(dict.fromkeys(part for group in parts for part in group))
 
     def _repaired(self, names: Iterable[str]) -> tuple[str, ...]:
+        """An initiator that has happened cannot be undone."""
+        names = [name for name in names if name not in self._given.initiating_primes]
         parts = [part for name in names if name not in self._members for part in self._given.parts(name)]
         return (*filter(self.active.__contains__, parts), *(_failure(name) for name in names if name in self._failed))
 
     def _measures(self) -> Iterable[Offer]:
+        if perfect := [x.name for x in self._given.measures.values() if not x.factor]:
+            self.notices.append(
+                f"these measures have no factor above 0, so they make their primes impossible: {listing(perfect)}"
+            )
         for x in self._given.measures.values():
             repairs = () if x.factor else self._repaired(x.primes)
             yield Offer(x.name, "measure", x.cost, x.time, x.factor, self._lowered(x.primes), repairs, x.group)
@@ -70,7 +76,7 @@ class Shop:
         model, unpriced = self._given, []
         free = not model.priced and not model.measures
         self.notices += [UNPRICED] if free else []
-        under = set(model.under([model.top]))
+        under = model.reach([model.top])
         for name in model.nameable:
             prime = model.prime(name)
             if (
@@ -85,7 +91,7 @@ class Shop:
                 unpriced += [name] if name in model.primes and (action != "prevention" or not model.measures) else []
             elif action == "prevention":
                 yield Offer(name, action, cost, time, prime.factor, self._lowered([name]), ())
-            else:
+            elif prime.frequency is None:
                 yield Offer(name, action, cost, time, 1.0, (), self._repaired([name]))
         if unpriced:
             self.notices.append(
@@ -109,7 +115,11 @@ class Shop:
         """Which offers are required, and which are allowed. A measure on a forbidden prime is not."""
         model, names = self._given, [offer.name for offer in self.offers]
         for name in (*require, *forbid):
-            if name not in model.measures and name not in model.nameable:
+            if (
+                name not in model.measures
+                and name not in model.nameable
+                and name not in (x.name for x in model.initiators)
+            ):
                 hint = suggestion(name, [*model.nameable, *model.measures])
                 raise InputError(f"'{name}' is neither a prime nor a measure{hint}", model.where)
         allowed = [

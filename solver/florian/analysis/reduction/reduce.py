@@ -1,6 +1,7 @@
 """The public function, and the checks of its arguments."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -30,7 +31,7 @@ def _target(given: float | str | None) -> tuple[float, bool] | None:
     """A number, and whether it is a share of today's risk."""
     if given is None:
         return None
-    text = str(given).strip()
+    text = re.sub(r"\s*(/|per |a )\s*(yr?|year|a)$", "", str(given).strip())
     try:
         value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
@@ -106,6 +107,10 @@ def reduce(
     before = exposure.at_most(())
     level = wish and (wish[0] * exposure.at_least(()) if wish[1] else wish[0])
     notices = [model.top_remark, *exclusion_notices(model, now), *exposure.risk.notices, *shop.notices]
+    if wish and not wish[1] and wish[0] > 1 and not exposure.risk.is_frequency:
+        raise InputError(f"the target {target} is no probability; for a share of today's risk, write {target}%")
+    if wish and wish[1] and not exposure.exact:
+        notices.append("today's risk is only bounded, so to be safe the target is that share of its lower bound")
     result = Reduction(
         model=model,
         before=before,

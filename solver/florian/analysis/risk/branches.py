@@ -66,7 +66,7 @@ class Branch:
 
 def has_initiators(model: Model) -> bool:
     """Whether the top may have a frequency. It takes no compiling."""
-    if model.initiating_primes and not set(model.under([model.top])).isdisjoint(model.initiating_primes):
+    if model.initiating_primes and not model.reach([model.top]).isdisjoint(model.initiating_primes):
         return True
     started = {sequence.initiator for sequence in chosen_sequences(model)} if model.sequences else set()
     return any(initiator.frequency is not None for initiator in model.initiators if initiator.name in started)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from florian.circuit.core import TRUE, Circuit
+from florian.engines.baselines.strong import highs
 from florian.engines.optimise.task import Answer, Status
 from florian.engines.sat.cnf import Cnf
 from florian.engines.threads import run_watched
@@ -69,4 +70,4 @@ def default_cpsat(circuit: Circuit, given: Mapping[int, bool], weights: Mapping[
     return Answer(proved, chosen, max(0, int(solver.best_objective_bound + 1e-6)))
 
 
-BASELINES = {"textbook-rc2": textbook_rc2, "default-cpsat": default_cpsat}
+BASELINES = {"textbook-rc2": textbook_rc2, "default-cpsat": default_cpsat, "highs": highs}

@@ -2,16 +2,15 @@
 
 import os
 import re
+import sys
 import tempfile
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
@@ -23,7 +22,12 @@ from florian.engines.threads import STACK_BYTES, run_watched
 from florian.model.errors import FlorianError, SizeLimitError, TimeLimitError
 from florian.model.limits import Budget
 
+if TYPE_CHECKING:
+    from florian.engines.diagram.forest import Nodes
+
 T = TypeVar("T")
+_WITHOUT_NUMPY = 60_000
+"""Nodes that are read sooner than numpy is loaded."""
 MAX_LEVELS = 40_000
 _BYTES_PER_NODE = 70
 """In oxidd: the node, its slot in the unique table, and its share of the cache."""
@@ -102,8 +106,14 @@ def _dump(manager: Any, functions: list[Any]) -> bytes:
 
 def export(manager: Any, function: Any, most: int) -> NodeTable:
     """A BDD or ZDD as a table. Writing oxidd's text format and reading it back is far quicker than walking it."""
-    if function.node_count() > most:
+    count = function.node_count()
+    if count > most:
         raise DDMemoryError
+    if count < _WITHOUT_NUMPY and "numpy" not in sys.modules:
+        support, terminals, roots, body = _parts(_dump(manager, [function]))
+        numbers, node = [*map(int, body.split())], [ZERO, *terminals, *range(FIRST, FIRST + count)]
+        highs, lows = (array("i", map(node.__getitem__, numbers[column::4])) for column in (2, 3))
+        return NodeTable(array("i", map(support.__getitem__, numbers[1::4])), highs, lows, node[roots[0]])
     shared = export_shared(manager, [function])
     levels, highs, lows = (array("i", column.tobytes()) for column in shared[:3])
     return NodeTable(levels, highs, lows, int(shared.roots[0]))
@@ -112,22 +122,28 @@ def export(manager: Any, function: Any, most: int) -> NodeTable:
 class SharedTable(NamedTuple):
     """Like a `NodeTable`, with several roots. Its rows come by level, the lowest first."""
 
-    levels: NDArray[np.int32]
-    highs: NDArray[np.int32]
-    lows: NDArray[np.int32]
-    roots: NDArray[np.int32]
+    levels: "Nodes"
+    highs: "Nodes"
+    lows: "Nodes"
+    roots: "Nodes"
+
+
+def _parts(dump: bytes) -> tuple[list[int], list[int], list[int], bytes]:
+    """The levels that are used, the terminals, the roots, and the lines of the other nodes."""
+    head, _, body = dump.removesuffix(b".end\n").partition(b".nodes\n")
+    header = dict(line.partition(b" ")[::2] for line in head.split(b"\n"))
+    terminals = [ONE if name in b"TB" else ZERO for name in re.findall(rb"(?m)^[12] ([FTEB]) 0 0$", body[:32])]
+    support, roots = ([*map(int, header.get(key, b"").split())] for key in (b".ids", b".rootids"))
+    return support, terminals, roots, body.split(b"\n", len(terminals))[-1]
 
 
 def export_shared(manager: Any, functions: list[Any]) -> SharedTable:
-    head, _, body = _dump(manager, functions).removesuffix(b".end\n").partition(b".nodes\n")
-    header = dict(line.partition(b" ")[::2] for line in head.split(b"\n"))
-    terminals = [ONE if name in b"TB" else ZERO for name in re.findall(rb"(?m)^[12] ([FTEB]) 0 0$", body[:32])]
-    body = body.split(b"\n", len(terminals))[-1]
+    import numpy as np
+
+    support, terminals, roots, body = _parts(_dump(manager, functions))
     rows = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4) if body else np.zeros((0, 4), np.int32)
-    support = np.array([int(level) for level in header.get(b".ids", b"").split()], np.int32)
     node = np.concatenate([[ZERO, *terminals], np.arange(FIRST, FIRST + len(rows))]).astype(np.int32)
-    roots = node[[int(root) for root in header[b".rootids"].split()]]
-    return SharedTable(support[rows[:, 1]], node[rows[:, 2]], node[rows[:, 3]], roots)
+    return SharedTable(np.array(support, np.int32)[rows[:, 1]], node[rows[:, 2]], node[rows[:, 3]], node[roots])
 
 
 def export_limit(budget: Budget) -> int:

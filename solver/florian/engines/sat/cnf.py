@@ -1,6 +1,6 @@
 """A circuit as clauses, and SAT calls that respect the deadline."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from florian.circuit.core import TRUE, Circuit
@@ -95,3 +95,11 @@ def satisfy(circuit: Circuit, budget: Budget, excluded: Iterable[Iterable[int]] 
     cnf.clauses += [[-cnf.variable[leaf] for leaf in leaves] or [-cnf.variable[TRUE]] for leaves in excluded]
     with cnf.solver() as solver:
         return cnf.chosen(solver.get_model()) if decide(solver, (), budget) else None
+
+
+def wcnf_lines(cnf: Cnf, weights: Mapping[int, int], old: bool) -> list[str]:
+    """The least weight of true leaves, in the MaxSAT Evaluations' format of 2022 or in the one before."""
+    soft = [f"{weights[leaf]} {-cnf.variable[leaf]} 0" for leaf in cnf.leaves if weights[leaf]]
+    hard = sum(weights[leaf] for leaf in cnf.leaves) + 1 if old else "h"
+    header = [f"p wcnf {cnf.top} {len(cnf.clauses) + len(soft)} {hard}"] if old else []
+    return [*header, *soft, *(" ".join(map(str, [hard, *clause, 0])) for clause in cnf.clauses)]

@@ -12,35 +12,37 @@ _DESCRIPTIONS = ("label", "attributes")
 
 
 class Element:
-    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
+    """`body` has the children other than the label and the attributes, which are the `descriptions`."""
+
+    __slots__ = ("attributes", "body", "descriptions", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
         self.tag = tag
         self.attributes = attributes
         self.file = file
         self.line = line
-        self.children: list[Element] = []
+        self.body: list[Element] = []
+        self.descriptions: tuple[Element, ...] = ()
         self.text = ""
+
+    @property
+    def children(self) -> list["Element"]:
+        return [*self.descriptions, *self.body]
 
     @property
     def where(self) -> Where:
         return Where(self.file, self.line)
 
     @property
-    def body(self) -> list["Element"]:
-        """The children other than the label and the attributes."""
-        return [child for child in self.children if child.tag not in _DESCRIPTIONS]
-
-    @property
     def label(self) -> str:
-        for child in self.children:
+        for child in self.descriptions:
             if child.tag == "label":
                 return " ".join(child.text.split())
         return ""
 
     def notes(self) -> dict[str, str]:
         """The format's own name-value attributes."""
-        lists = [child for child in self.children if child.tag == "attributes"]
+        lists = [child for child in self.descriptions if child.tag == "attributes"]
         return {note.need("name"): note.attributes.get("value", "") for notes in lists for note in notes.children}
 
     def need(self, attribute: str) -> str:
@@ -63,17 +65,20 @@ def parse_xml(text: str, where: Where) -> Element:
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
     parser = expat.ParserCreate("utf-8")
-    stack = [Element("", {}, where.file, 0)]
+    file, stack = where.file, [Element("", {}, where.file, 0)]
 
     def here() -> Where:
         return where.at(parser.CurrentLineNumber + skipped)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition(":")[2], attributes, where.file, parser.CurrentLineNumber + skipped)
-        stack[-1].children.append(element)
+        tag = tag.rpartition(":")[2] if ":" in tag else tag
+        element = Element(tag, attributes, file, parser.CurrentLineNumber + skipped)
+        if tag in _DESCRIPTIONS:
+            stack[-1].descriptions += (element,)
+            parser.CharacterDataHandler = characters if tag == "label" else None
+        else:
+            stack[-1].body.append(element)
         stack.append(element)
-        if element.tag == "label":
-            parser.CharacterDataHandler = characters
         if len(stack) > MAX_NESTING:
             raise InputError(f"elements are nested over {MAX_NESTING:,} deep, which is the limit", here())
 

@@ -57,7 +57,7 @@ class Logic:
 
     def _reference(self, element: Element, scope: Scope) -> str:
         name = self._names.find(element, scope)
-        if element.children:
+        if element.body or element.descriptions:
             raise element.children[0].unsupported()
         if name is None:
             name = element.need("name")

@@ -32,12 +32,9 @@ class Scope(NamedTuple):
         return Scope(path, self.hides(container), tuple(self.notes_of(container).items()))
 
     def notes_of(self, element: Element) -> dict[str, str]:
-        own = (
-            {key.casefold().replace("-", "_"): value for key, value in element.notes().items()}
-            if element.children
-            else {}
-        )
-        return dict(self.notes) | own
+        if not element.descriptions:
+            return dict(self.notes)
+        return dict(self.notes) | {key.casefold().replace("-", "_"): value for key, value in element.notes().items()}
 
 
 class Names:
@@ -48,13 +45,15 @@ class Names:
         self._by_path: dict[str, str] = {}
         self._public: dict[str, str] = {}
         self._hidden: dict[str, str] = {}
+        self._renamed = False
 
     def define(self, element: Element, scope: Scope, private: bool | None = None) -> str:
         written = element.need("name")
         private = scope.hides(element) if private is None else private
         name = scope.qualify(written) if private else written
-        if element.children:
+        if element.descriptions:
             name = element.notes().get(NAME_NOTE, name)
+            self._renamed = self._renamed or NAME_NOTE in element.notes()
         if scope.path:
             self._by_path[scope.qualify(written)] = name
         (self._hidden if private and scope.path else self._public)[written] = name
@@ -63,6 +62,8 @@ class Names:
     def find(self, reference: Element, scope: Scope) -> str | None:
         """The scope's own definition, or else the public one, or else the nearest in the containers around it."""
         written, path = reference.need("name"), scope.path
+        if not self._hidden and (name := self._public.get(written)) and not self._renamed:
+            return name
         while path:
             if name := self._by_path.get(f"{path}.{written}"):
                 public = self._public.get(written, name)

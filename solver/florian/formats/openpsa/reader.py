@@ -18,7 +18,7 @@ from florian.formats.tables.table import split_names
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.events import PRIME_KINDS, Gate, House, Op, Prime, parse_initial
-from florian.model.prices import PRICE_KEYS, as_factor
+from florian.model.prices import NO_PRICES, PRICE_KEYS, as_factor
 from florian.model.state import parse_switch
 from florian.model.system import Model
 from florian.model.units import Units, any_unit
@@ -131,6 +131,9 @@ class OpenPsaReader:
 
     def _gate(self, name: str, element: Element, scope: Scope) -> None:
         gate = self._logic.gate(name, element.only("formula"), scope)
+        if not element.descriptions and not scope.notes:
+            self._draft.add(Gate(name, gate.op, gate.inputs, gate.k, gate.most, where=element.where))
+            return
         notes = scope.notes_of(element)
         condition = notes.get("initial") or notes.get("initial_condition")
         for key in element.notes().keys() & {*PRICE_KEYS, "controllable"} if notes else ():
@@ -148,18 +151,17 @@ class OpenPsaReader:
             probability = None if isinstance(probability, float) and probability > 1 else probability
         if isinstance(probability, float):
             fraction(probability, name, where)
+        if not element.descriptions and not scope.notes:
+            self._draft.add(Prime(name, "", NO_PRICES, True, probability, "basic", where))
+            return
         notes = scope.notes_of(element)
         flavor = notes.get("flavor", "").replace("conditional", "condition")
+        kind = flavor if flavor in PRIME_KINDS else "basic"
         frequency = real(notes[_FREQUENCY], "the frequency", where) if _FREQUENCY in notes else None
         factor = as_factor(real(notes[_FACTOR], "the factor", where), name, where) if _FACTOR in notes else 0.0
-        kind = flavor if flavor in PRIME_KINDS else "basic"
-        self._draft.add(
-            Prime(
-                name, element.label, probability=probability, kind=kind, where=where, frequency=frequency, factor=factor
-            )
-        )
-        if notes:
-            self._describe(name, notes, where)
+        prime = Prime(name, element.label, probability=probability, kind=kind, where=where)
+        self._draft.add(prime._replace(frequency=frequency, factor=factor))
+        self._describe(name, notes, where)
 
     def _describe(self, name: str, notes: dict[str, str], where: Where) -> None:
         """Keep the prices of a prime or of a common-cause member until the model is there."""

@@ -204,7 +204,8 @@ class _Writer:
             fork = tree.forks[name]
             if fork.heading or len(fork.paths) > 1:
                 states = _Identifiers()
-                paths = "".join(_tag("path", path(way), state=states(way.state)) for way in fork.paths)
+                named = [(way, states(way.state or f"way {number}")) for number, way in enumerate(fork.paths, 1)]
+                paths = "".join(_tag("path", path(way), state=state) for way, state in named)
                 event = branches(f"{name} in {tree.name}")
                 headings.append(_tag("define-functional-event", _described(fork.heading, {}), name=event))
                 forks.append(_tag("define-branch", _tag("fork", paths, functional_event=event), name=branches(name)))

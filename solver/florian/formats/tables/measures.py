@@ -45,6 +45,8 @@ def _measure(model: Model, values: Values, row: Row, faults: Faults) -> Unpriced
         row.required("primes"), {*model.nameable, *starters} if starters else model.nameable, row.where
     )
     primes = tuple(name if name in starters else model.prime(name, row.where).name for name in listed)
+    if any(row.at(row.columns[x]).casefold() in ("n/a", "na", "?") for x in FACTOR_COLUMNS if x in row.columns):
+        raise InputError("the factor is not known; give one, or leave the cell empty for a perfect measure", row.where)
     name, label, group = row.required("name"), str(row.text("label")), str(row.text("group"))
     return Measure(name, primes, None, None, label, row.where, values.factor(row, name) or 0.0, group), amounts
 

@@ -85,6 +85,12 @@ class PrimeRows:
         self._values = values
         self._faults = faults
         self._prices = {column: self._price_keys(column) for column in _PRICES if column in table.columns}
+        about_prices = {*self._prices, *UNIT_COLUMNS}
+        self._price_places = [
+            place for column, place in table.columns.items() if column in about_prices and table.delimiter
+        ]
+        self._only_prices = table.columns.keys().isdisjoint(PRIME_COLUMNS.keys() - about_prices)
+        self._known: dict[tuple[str, ...], dict[str, Amount]] = {}
         self._read: dict[str, tuple[Prime, dict[str, Amount]]] = {}
         self._both: list[str] = []
         self._as_frequencies: list[str] = []
@@ -103,11 +109,27 @@ class PrimeRows:
         return tuple(keys)
 
     def read(self, prime: Prime, row: Row) -> None:
+        amounts = self._amounts(row)
+        prime = Prime(*prime[:6], row.where, *prime[7:]) if self._only_prices else self._described(prime, row)
+        first, before = self._read.setdefault(prime.name, (prime, amounts))
+        if first is not prime and _said(first, before) != _said(prime, amounts):
+            raise InputError(f"'{prime.name}' is also on line {first.where.line}, with other values", row.where)
+
+    def _amounts(self, row: Row) -> dict[str, Amount]:
+        """Rows with the same texts share their amounts, and then their prices. A workbook's cell has a format too."""
+        texts = (*map(row.at, self._price_places),)
+        if (known := self._known.get(texts)) is not None:
+            return known
         amounts: dict[str, Amount] = {}
         for column, keys in self._prices.items():
             with self._faults:
                 if row.text(column):
                     amounts.update(dict.fromkeys(keys, self._values.amount(row, column)))
+        if self._table.delimiter and not self._faults.any:
+            self._known[texts] = amounts
+        return amounts
+
+    def _described(self, prime: Prime, row: Row) -> Prime:
         controllable, initiator, probability = prime.controllable, prime.initiator, prime.probability
         with self._faults:
             for column, meaning in (("uncontrollable", False), ("controllable", True)):
@@ -124,12 +146,9 @@ class PrimeRows:
             for group in _groups(row):
                 self._exclusive.setdefault(group, []).append(prime.name)
         label = str(row.text("label")) or prime.label
-        prime = prime._replace(
+        return prime._replace(
             label=label, controllable=controllable, probability=probability, where=row.where, initiator=initiator
         )
-        first, before = self._read.setdefault(prime.name, (prime, amounts))
-        if first is not prime and _said(first, before) != _said(prime, amounts):
-            raise InputError(f"'{prime.name}' is also on line {first.where.line}, with other values", row.where)
 
     def _with_frequency(
         self, prime: Prime, probability: Expression | None, row: Row
@@ -219,11 +238,11 @@ def with_params(model: Model, table: Table, ignore_unknown: bool = False) -> Mod
     if not database:
         table.name_ignored(LAYOUT)
     reader = PrimeRows(table, values, faults)
-    skipped, frequencies, given = [], [], False
+    skipped, frequencies, given, nameable = [], [], False, set(model.nameable)
     for row in values.rows:
         with faults:
             name = row.required("name")
-            if name not in model.nameable and (ignore_unknown or database or name.casefold() in TOTALS):
+            if name not in nameable and (ignore_unknown or database or name.casefold() in TOTALS):
                 skipped.append(name)
             elif database and name in model.initiating_primes and row.text("probability"):
                 value, given = values.share(row, "probability"), True

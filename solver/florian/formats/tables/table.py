@@ -85,7 +85,9 @@ class Row(NamedTuple):
 
     def text(self, column: str) -> str:
         """The cell in a column; empty where the row or the table has none, or has `n/a` or a dash."""
-        cell = self.at(self.columns[column]) if column in self.columns else ""
+        if column not in self.columns:
+            return ""
+        cell = self.at(self.columns[column])
         return "" if is_blank(cell) else cell
 
     def at(self, place: int) -> str:

@@ -27,7 +27,7 @@ UNIT_COLUMNS = {
 """Columns that give each row its own unit. A plain `unit` is about the column before it."""
 FACTOR_COLUMNS = {
     "factor": ("residual_factor", "multiplier"),
-    "effectiveness": ("efficacy", "risk_reduction", "reduction"),
+    "effectiveness": ("efficacy",),
 }
 _NO_UNITS = (
     "est",

@@ -101,7 +101,8 @@ def blocks(result: Reduction) -> Iterator[Block]:
         yield from _plan(result, result.closest, "Plan of least risk", "risk")
     elif result.infeasible:
         yield Heading("No plan exists")
-        yield Line(sentence("what is required passes a limit, or holds two measures of one group"), "bad")
+        limited = f"is not to be had{_limits(result)}, or " if _limits(result) else ""
+        yield Line(sentence(f"what is required {limited}holds two measures of one group"), "bad")
     else:
         yield Heading("No plan was found that is proved to reach the target")
         yield _verdict(result, result.plan, result.objective)

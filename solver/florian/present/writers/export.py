@@ -19,12 +19,14 @@ ENDINGS = {
     **dict.fromkeys((".csv", ".tsv", ".xlsx"), "table"),
     ".cnf": "cnf",
     ".wcnf": "wcnf",
+    ".lp": "lp",
+    ".mps": "mps",
     ".svg": "svg",
     ".dot": "dot",
     ".gv": "dot",
 }
-WRITABLE = tuple(dict.fromkeys(ENDINGS.values()))
-_OF_THE_TOP = ("svg", "dot", "cnf", "wcnf", "galileo")
+WRITABLE = (*dict.fromkeys(ENDINGS.values()), "wcnf2022")
+_OF_THE_TOP = ("svg", "dot", "cnf", "wcnf", "wcnf2022", "lp", "mps", "galileo")
 """The formats that hold one top, and not a whole model."""
 
 
@@ -52,7 +54,7 @@ def save(
 
     Args:
         format: By default, the ending of the path names it.
-        state: Colours a picture, and sets the question of a WCNF file.
+        state: Colours a picture, and sets the question of a WCNF, LP or MPS file.
         goal: For a WCNF file, as in `florian.plan`.
         action: For a WCNF file, as in `florian.plan`.
         objective: For a WCNF file: `cost` or `time`.
@@ -67,7 +69,7 @@ def save(
     from florian.analysis.top import with_default_top
     from florian.formats.save import losses, save_model
     from florian.present.pictures import dot, fault_tree
-    from florian.present.writers import dimacs
+    from florian.present.writers import dimacs, plan_question
 
     kind = format_of(path, format)
     notices: list[str] = []
@@ -78,10 +80,11 @@ def save(
         values = None if state is None else StateReader(model).values(model.state(state))
         write_text(path, fault_tree.Drawing(model, values).svg() if kind == "svg" else dot.dot_text(model, values))
         return notices
-    if kind == "wcnf":
+    if kind in plan_question.KINDS:
         options = PlanOptions(goal=goal, action=action, objective=objective)
-        write_text(path, dimacs.wcnf_text(model, state, options, as_budget(time_limit)))
-        return [*notices, *losses(model, kind)]
+        text, remarks = plan_question.question_text(model, state, options, kind, as_budget(time_limit))
+        write_text(path, text)
+        return [*notices, *remarks, *losses(model, kind)]
     if kind == "cnf":
         write_text(path, dimacs.cnf_text(model))
         notices += losses(model, kind)
