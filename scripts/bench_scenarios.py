@@ -54,9 +54,7 @@ def main() -> None:
                     600,
                 )
             ]
-            least = [
-                (x["cost"], x["time"]) for x in csv.DictReader(table.read_text("utf-8-sig").splitlines())
-            ]
+            least = [(x["cost"], x["time"]) for x in csv.DictReader(table.read_text("utf-8-sig").splitlines())]
         for peer in given.peers:
             runs.append(measure([*PEERS, "states", peer, path, prices, given.states, given.limit], 100 * given.limit))
             theirs = [line.split()[1:] for line in runs[-1].head.splitlines() if line.startswith("least")]

@@ -20,6 +20,7 @@ from .analysis.plans.scenarios import (
 )
 from .analysis.points.cover import Cover as Cover, Coverage as Coverage, Covered as Covered, covered as covered
 from .analysis.points.defence import Defence as Defence, DefenceSet as DefenceSet, defence as defence
+from .analysis.points.implicants import prime_implicants as prime_implicants
 from .analysis.points.indicators import Indicator as Indicator, Indicators as Indicators, indicators as indicators
 from .analysis.points.results import Points as Points, Weighed as Weighed, Weighing as Weighing
 from .analysis.points.stream import (
@@ -48,6 +49,13 @@ from .analysis.risk.sequences import (
     Sequences as Sequences,
     Subtotal as Subtotal,
     sequences as sequences,
+)
+from .analysis.risk.spreads import (
+    Bin as Bin,
+    Course as Course,
+    Moment as Moment,
+    PhaseChance as PhaseChance,
+    Uncertainty as Uncertainty,
 )
 from .analysis.risk.tops import TopChance as TopChance, Tops as Tops, top_probabilities as top_probabilities
 from .circuit.loops import Loop as Loop

@@ -72,6 +72,7 @@ class ModelOptions:
     ] = None
     uncontrollable: Annotated[list[str] | None, Option("Primes that no plan may contain.", "A,B", "model")] = None
     house: Annotated[list[str] | None, Option("Switch a house event. Repeatable.", "NAME=true|false", "model")] = None
+    phase: Annotated[str | None, Option("Analyse this phase of an alignment.", "NAME", "model")] = None
     initial: Annotated[
         list[str] | None, Option("A loop gate's initial condition. Repeatable.", "GATE=standby|running", "model")
     ] = None
@@ -109,6 +110,8 @@ class ModelOptions:
             model = read_measures(model, self.measures, self.encoding)
         if self.uncontrollable:
             model = model.with_uncontrollable(names(self.uncontrollable, model.nameable))
+        if self.phase:
+            model = model.in_phase(self.phase)
         if self.house:
             model = model.with_houses(
                 {name: parse_switch(v) for name, v in _pairs(self.house, "NAME=true or NAME=false").items()}
@@ -219,3 +222,9 @@ class GroupOptions:
             name, _, members = text.partition("=")
             found.setdefault(name.strip(), []).extend(names([members or name], model.nameable))
         return found
+
+
+@dataclass
+class Sampling:
+    samples: Annotated[int | None, Option("Draw the primes' distributions N times.", "N", "uncertainty")] = None
+    seed: Annotated[int, Option("The same seed gives the same draws.", "S", "uncertainty")] = 0

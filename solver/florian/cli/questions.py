@@ -4,7 +4,16 @@ from collections.abc import Callable
 from typing import Annotated
 
 import florian
-from florian.cli.options import CutOff, GroupOptions, MissionTime, ModelOptions, RunOptions, StateOptions, Workers
+from florian.cli.options import (
+    CutOff,
+    GroupOptions,
+    MissionTime,
+    ModelOptions,
+    RunOptions,
+    Sampling,
+    StateOptions,
+    Workers,
+)
 from florian.cli.parser import Option
 from florian.cli.session import answer, session, write_answer
 from florian.model.errors import InputError
@@ -39,6 +48,9 @@ def points(kind: str) -> Callable[..., int]:
         workers: Workers,
         count: _Count = False,
         cut_off: CutOff = None,
+        prime_implicants: Annotated[
+            bool, Option("Give prime implicants, which name what must not happen too.")
+        ] = False,
         max_order: Annotated[int | None, Option("Only points of at most N primes.", "N")] = None,
         limit: _Limit = None,
         by: Annotated[str, Option("What to rank them by.", "order|cost|time|probability")] = "order",
@@ -48,6 +60,15 @@ def points(kind: str) -> Callable[..., int]:
         mission_time: MissionTime = DEFAULT_MISSION_TIME,
     ) -> int:
         with session(source, given, how) as run:
+            if prime_implicants:
+                if kind != "weak" or cut_off is not None or (by, solver, trace) != ("order", "auto", False):
+                    raise InputError(
+                        "--prime-implicants is for `weak`, and goes with --count, --max-order and --limit only"
+                    )
+                found = florian.prime_implicants(
+                    run.model, run.state, count=count, max_order=max_order, limit=limit, time_limit=run.budget
+                )
+                return answer(run, how, found)
             stream = florian.PointStream(
                 run.model,
                 kind,
@@ -112,6 +133,10 @@ def probability(
     how: RunOptions,
     workers: Workers,
     grouping: GroupOptions,
+    sampling: Sampling,
+    time_step: Annotated[
+        float | None, Option("Add the curve over the mission, its mean and peak, PFH and the SIL band.", "HOURS")
+    ] = None,
     mission_time: MissionTime = DEFAULT_MISSION_TIME,
     every_top: Annotated[bool, Option("Give a table of every top of the model.", flags=("--all",))] = False,
     gates: Annotated[bool, Option("Give a table of every gate.")] = False,
@@ -125,7 +150,7 @@ def probability(
     with session(source, given, how) as run:
         groups = grouping.read(run.model, source.encoding)
         if every_top or gates:
-            if approximations or importance or groups:
+            if approximations or importance or groups or time_step or sampling.samples:
                 raise InputError("--all and --gates give probabilities only; choose one top for more")
             tops = florian.top_probabilities(
                 run.model, run.state, gates=gates, mission_time=mission_time, time_limit=run.budget
@@ -138,6 +163,9 @@ def probability(
             approximations=approximations,
             importance=importance,
             groups=groups,
+            time_step=time_step,
+            samples=sampling.samples,
+            seed=sampling.seed,
             jobs=workers.jobs,
             scheduler=workers.scheduler,
             time_limit=run.budget,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import florian
 from florian.cli import status
-from florian.cli.options import MissionTime, ModelOptions, RunOptions, StateOptions, Workers, names
+from florian.cli.options import MissionTime, ModelOptions, RunOptions, Sampling, StateOptions, Workers, names
 from florian.cli.parser import Option
 from florian.cli.session import answer, session
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
@@ -25,6 +25,7 @@ def reduce(
     given: StateOptions,
     how: RunOptions,
     workers: Workers,
+    sampling: Sampling,
     budget: Annotated[str | None, Option("The plan may cost at most this, such as 500 or 5k€.", "COST", "plan")] = None,
     deadline: Annotated[str | None, Option("It may take at most this time, such as 8 or 2h.", "TIME", "plan")] = None,
     level: Annotated[
@@ -59,6 +60,8 @@ def reduce(
             action=action,
             tolerance=tolerance,
             mission_time=mission_time,
+            samples=sampling.samples,
+            seed=sampling.seed,
             jobs=workers.jobs,
             scheduler=workers.scheduler,
             time_limit=run.budget,

@@ -98,7 +98,12 @@ class Draft:
         if awaited:
             self._add_undefined_primes(derived)
         if not self.gates and not derived and not self.top:
-            raise InputError("no gate is defined", Where(self.files[0]) if self.files else self._origin)
+            cause = (
+                "this holds only data, so give it together with its model's file"
+                if self.primes
+                else "no gate is defined"
+            )
+            raise InputError(cause, Where(self.files[0]) if self.files else self._origin)
         if ordered := [name for name, gate in self.gates.items() if gate.op is Op.PAND]:
             negation = derived or any(gate.op not in MONOTONE for gate in self.gates.values())
             effect = "may understate the risk where it is negated" if negation else "is conservative"

@@ -116,6 +116,8 @@ class Prime(NamedTuple):
     """Per year. A prime that has one is an initiator of its fault tree."""
     factor: float = 0.0
     """What its own prevention leaves of its probability."""
+    spread: Expression | None = None
+    """A distribution of mean 1 that multiplies its rate, its frequency or its probability when it is sampled."""
 
     def priced(self, prices: Prices) -> "Prime":
         released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES
@@ -137,4 +139,25 @@ class Exclusion(NamedTuple):
     name: str
     primes: tuple[str, ...]
     k: int = 2
+    where: Where = NOWHERE
+
+
+class Phase(NamedTuple):
+    """A share of the mission during which some house events have other values."""
+
+    name: str
+    alignment: str
+    fraction: float
+    houses: tuple[tuple[str, bool], ...] = ()
+    where: Where = NOWHERE
+
+
+class Replacement(NamedTuple):
+    """A rule on weak points: in one with at least `k` of the `hypothesis`, the `source` gives way to the `target`."""
+
+    hypothesis: tuple[str, ...]
+    k: int
+    source: tuple[str, ...]
+    target: str
+    """Empty if nothing takes their place."""
     where: Where = NOWHERE

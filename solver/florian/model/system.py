@@ -5,16 +5,19 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 from florian.model.composites import Composite, find_composites, implied, parts_with_probabilities
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
 from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
-from florian.model.events import Exclusion, Gate, House, Initial, Op, Prime, parse_initial
+from florian.model.events import Exclusion, Gate, House, Initial, Op, Phase, Prime, Replacement, parse_initial
 from florian.model.prices import KINDS, NO_PRICES, Measure, Number, as_factor
 from florian.model.state import State
-from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression
+from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression, at_share_of_mission
 from florian.model.units import Units, any_unit
 from florian.model.walks import components, is_cyclic, post_order
+
+PHASE_NOTICE = "house events keep their defined values unless --phase chooses one of"
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +48,10 @@ class Model:
     exclusions: Mapping[str, Exclusion] = field(default_factory=dict)
     listed_tops: tuple[str, ...] = ()
     """The tops that a file asks for, where it names several."""
+    phases: Mapping[str, Phase] = field(default_factory=dict)
+    consequences: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Named sets of sequences."""
+    replacements: Mapping[str, Replacement] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': {len(self.gates)} gates, {len(self.primes)} primes>"
@@ -131,7 +138,7 @@ class Model:
 
     def with_top(self, *names: str, where: Where = NOWHERE) -> "Model":
         """Analyse a gate, a sequence, an outcome or a whole event tree. Several names mean any of them."""
-        groups: dict[str, list[str]] = {}
+        groups = {name: list(sequences) for name, sequences in self.consequences.items()}
         tree_of = {initiator.name: initiator.tree for initiator in self.initiators}
         for sequence in self.sequences:
             for key in (sequence.outcome, sequence.ending, sequence.initiator, tree_of[sequence.initiator]):
@@ -153,6 +160,44 @@ class Model:
             name += "'"
         gates = {**self.gates, name: Gate(name, Op.OR, tuple(tops))}
         return replace(self, gates=gates, chosen_top=name, top_remark="")
+
+    def with_phases(self, phases: Iterable[Phase]) -> "Model":
+        """Add alignments. A phase is known as `ALIGNMENT.PHASE`."""
+        added, totals = {}, dict[str, float]()
+        for phase in phases:
+            key = f"{phase.alignment}.{phase.name}"
+            if unknown := [name for name, _ in phase.houses if name not in self.houses]:
+                raise InputError(f"there is no house event {listing(unknown)}", phase.where)
+            if key in added or key in self.phases or not 0 < phase.fraction <= 1:
+                raise InputError(f"phase '{key}' is defined twice, or its fraction lies outside 0 to 1", phase.where)
+            added[key], totals[phase.alignment] = phase, totals.get(phase.alignment, 0) + phase.fraction
+        for phase in added.values():
+            if abs(totals[phase.alignment] - 1) > 1e-4:
+                raise InputError(
+                    f"the fractions of '{phase.alignment}' add up to {totals[phase.alignment]:g}, not to 1", phase.where
+                )
+        notices = [f"{PHASE_NOTICE}: {listing(added)}"] if added else []
+        return replace(self, phases={**self.phases, **added}).with_notices(notices)
+
+    def in_phase(self, name: str) -> "Model":
+        """The model with a phase's house events set, and with its share of the mission time."""
+        found = [phase for key, phase in self.phases.items() if name in (key, phase.name)]
+        if len(found) != 1:
+            raise InputError(f"'{name}' names no one phase; the model has {listing(self.phases) or 'none'}", self.where)
+
+        def shorter(expression: Expression | None) -> Any:
+            return None if expression is None else at_share_of_mission(expression, found[0].fraction)
+
+        return replace(
+            self.with_houses(dict(found[0].houses)),
+            primes={key: x._replace(probability=shorter(x.probability)) for key, x in self.primes.items()},
+            parameters={key: shorter(value) for key, value in self.parameters.items()},
+            initiators=tuple(
+                x._replace(values=tuple((key, shorter(p)) for key, p in x.values)) for x in self.initiators
+            ),
+            phases={},
+            notices=tuple(notice for notice in self.notices if not notice.startswith(PHASE_NOTICE)),
+        )
 
     def with_initial(self, conditions: Mapping[str, str] | None = None, loops: str | None = None) -> "Model":
         """Set the initial conditions of gates, and the one for loops that have none."""

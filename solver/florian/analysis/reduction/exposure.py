@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,9 +69,11 @@ class Exposure:
         """The own probability of each active prime that can be repaired."""
         return self._own[branch.initiator]
 
-    def chances(self, branch: Branch, bought: Sequence[Offer]) -> tuple[float, dict[int, float]]:
+    def chances(
+        self, branch: Branch, bought: Sequence[Offer], given: Mapping[int, Any] | None = None
+    ) -> tuple[float, dict[int, Any]]:
         """What the branch's frequency is multiplied by, and each leaf's probability."""
-        literals, chances, scale = self.risk.compiled.literals, dict(branch.chances.conditions.chances), 1.0
+        literals, chances, scale = self.risk.compiled.literals, dict(given or branch.chances.conditions.chances), 1.0
         repaired = {name for offer in bought for name in offer.repairs}
         chances |= {literals[name]: p for name, p in self.when_repaired(branch).items() if name in repaired}
         for offer in bought:
@@ -83,7 +85,7 @@ class Exposure:
                     and literals[name] in chances
                     and (name in repaired or name not in self._shop.active)
                 ):
-                    chances[literals[name]] *= offer.factor
+                    chances[literals[name]] = chances[literals[name]] * offer.factor
         return scale, chances
 
     def _evaluated(self, parts: list[Part], bought: Sequence[Offer]) -> Iterator[tuple[Part, float, Floats]]:
@@ -108,6 +110,14 @@ class Exposure:
             *_, found = bounds.tightening(circuit, chances, share)
             total += branch.weight * scale * found.upper
         return total
+
+    def chance_of(self, target: float, bought: Sequence[Offer], samples: int, seed: int) -> float:
+        """The share of the draws in which the risk stays at or below the target."""
+        from florian.analysis.risk.uncertainty import Sampler
+
+        self.risk.budget = self._budget
+        risks = Sampler(self.risk, samples, seed).risks(lambda branch, drawn: self.chances(branch, bought, drawn))
+        return float(np.mean(risks <= target * (1 + 1e-9)))
 
     def contributors(self, bought: Sequence[Offer]) -> tuple[Contributor, ...]:
         shares: dict[str, float] = defaultdict(float)

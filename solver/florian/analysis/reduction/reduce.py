@@ -12,10 +12,11 @@ from florian.analysis.reduction.reducer import Demands, Reducer
 from florian.analysis.reduction.results import Reduction, RiskPlan
 from florian.analysis.result import exclusion_notices, one_of
 from florian.analysis.risk.solving import Wanted
+from florian.analysis.risk.uncertainty import uncertain
 from florian.analysis.top import with_default_top
 from florian.engines.optimise.task import Status
 from florian.formats.quantities import in_units
-from florian.model.errors import InputError
+from florian.model.errors import InputError, LimitError
 from florian.model.limits import TimeLimit, as_budget
 from florian.model.prices import KINDS, Number
 from florian.model.state import State
@@ -62,6 +63,8 @@ def reduce(
     action: str = "parry",
     tolerance: float = 1e-6,
     mission_time: float = DEFAULT_MISSION_TIME,
+    samples: int | None = None,
+    seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
     time_limit: TimeLimit = None,
@@ -80,6 +83,8 @@ def reduce(
         action: Which price a repair pays: `parry` or `renovation`.
         tolerance: A plan is optimal once no other can be better by more than this share.
         mission_time: The hours after which failure rates are taken as probabilities.
+        samples: Add the chance that the plan meets its target, from this many draws of the primes' distributions.
+        seed: The same seed gives the same draws.
         jobs: Processes that build a plant's diagrams.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds, or a `Budget` that several calls share. By default, ten minutes.
@@ -127,7 +132,22 @@ def reduce(
     reducer = Reducer(
         shop, exposure, Demands(kinds, limits, required, allowed, tolerance), clock, clock.share(_SEARCHING)
     )
-    return _answered(result, reducer, exposure, pareto)
+    result = _answered(result, reducer, exposure, pareto)
+    return result if samples is None else _with_chance(result, reducer, exposure, samples, seed)
+
+
+def _with_chance(result: Reduction, reducer: Reducer, exposure: Exposure, samples: int, seed: int) -> Reduction:
+    if not uncertain(result.model, samples, seed):
+        return replace(result, notices=(*result.notices, "no prime has a distribution, so there is nothing to sample"))
+    if result.plan.risk is None or not exposure.exact:
+        return result
+    target = result.plan.risk if result.target is None else result.target
+    try:
+        return replace(
+            result, chance=exposure.chance_of(target, reducer.offers_of(result.plan), samples, seed), samples=samples
+        )
+    except LimitError as error:
+        return replace(result, stopped=result.stopped or f"{error}, so the chance of meeting the target is unknown")
 
 
 def _answered(result: Reduction, reducer: Reducer, exposure: Exposure, pareto: bool) -> Reduction:

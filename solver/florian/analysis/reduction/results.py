@@ -68,6 +68,9 @@ class Reduction(Result):
     by_importance: RiskPlan | None = None
     by_greed: RiskPlan | None = None
     """What buying in order of importance, and always the best gain for its price, would give."""
+    chance: float | None = None
+    """With samples: the share of them in which the plan meets the target, or with none its own `risk`."""
+    samples: int | None = None
 
     @property
     def infeasible(self) -> bool:

@@ -19,6 +19,7 @@ from florian.analysis.risk.importance import (
     overruling,
     ratio,
 )
+from florian.analysis.risk.spreads import Course, PhaseChance, Uncertainty
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import Compiled, compile_model
 from florian.circuit.core import FALSE, TRUE, Circuit, normalised, substituted
@@ -68,6 +69,9 @@ class Probability(Result):
     """Proved. None if the top has no frequency."""
     initiators: tuple[InitiatorShare, ...] = ()
     groups: tuple[GroupImportance, ...] | None = None
+    course: Course | None = None
+    uncertainty: Uncertainty | None = None
+    phases: tuple[PhaseChance, ...] = ()
 
     @property
     def risk(self) -> float | None:
@@ -208,7 +212,7 @@ def _with_risk(
 
     error = solving.solve(risk, wanted)
     solving.bound(risk)
-    result = replace(result, stopped=risk.stopped)
+    result = replace(result, stopped=result.stopped or risk.stopped)
     if risk.is_frequency:
         result = _with_frequency(result, risk)
     if is_additive(risk.model) and len(risk.branches) == 1:
@@ -228,6 +232,31 @@ def _with_risk(
     return result
 
 
+def _with_sweeps(
+    result: Probability, state: State, step: float | None, samples: int | None, seed: int, budget: Budget
+) -> Probability:
+    from florian.analysis.risk import course, solving, uncertainty
+
+    model, notices = result.model, list(result.notices)
+    timed = set() if step is None else course.timed(model, result.mission_time, step)
+    drawn = set() if samples is None else uncertainty.uncertain(model, samples, seed)
+    risk = Risk(
+        model, state, result.mission_time, budget.share(0.8), lambda name, _: name not in timed and name not in drawn
+    )
+    risk.insist_on_definition()
+    try:
+        if error := solving.solve(risk, solving.Wanted(diagrams=True)):
+            raise error
+        if step is not None:
+            result = replace(result, course=course.course(risk, timed, step))
+        if samples is not None:
+            result = replace(result, uncertainty=uncertainty.Sampler(risk, samples, seed).summary())
+            notices += [] if drawn else ["no prime has a distribution, so every sample is the same"]
+    except LimitError as limit:
+        result = replace(result, stopped=f"{limit}, so the curve or the spread is unknown")
+    return replace(result, notices=tuple(notices))
+
+
 def probability(
     model: Model,
     state: State | str | None = None,
@@ -236,6 +265,9 @@ def probability(
     approximations: bool = False,
     importance: bool = False,
     groups: Mapping[str, Iterable[str]] | None = None,
+    time_step: float | None = None,
+    samples: int | None = None,
+    seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
     time_limit: TimeLimit = None,
@@ -248,6 +280,9 @@ def probability(
         approximations: Add the rare-event, second-order and min-cut bounds.
         importance: Add each prime's importance.
         groups: Add the importance of these groups, each given by names or by patterns such as `AFW-*`.
+        time_step: Add the risk over the mission, every so many hours, with its mean and its peak.
+        samples: Add the spread of the risk, from this many draws of the primes' distributions.
+        seed: The same seed gives the same draws.
         jobs: Processes that share the initiators among them.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         time_limit: Seconds, or a `Budget` that several calls share. At the limit, the result says what is known.
@@ -270,6 +305,25 @@ def probability(
         approximations=dict.fromkeys(_APPROXIMATIONS) if approximations else None,
         notices=exclusion_notices(model, now),
     )
+    if time_step is not None or samples is not None:
+        result = _with_sweeps(result, now, time_step, samples, seed, budget)
+    for key, phase in model.phases.items():
+        own = probability(model.in_phase(key), now, mission_time=mission_time, time_limit=budget)
+        row = PhaseChance(phase.alignment, phase.name, phase.fraction, own.probability, own.frequency)
+        result = replace(result, phases=(*result.phases, row), stopped=result.stopped or own.stopped)
+    return _with_figures(result, now, values, importance, members, (jobs, scheduler), budget)
+
+
+def _with_figures(
+    result: Probability,
+    now: State,
+    values: Mapping[str, float] | None,
+    importance: bool,
+    members: Mapping[str, tuple[str, ...]],
+    workers: tuple[int, str | None],
+    budget: Budget,
+) -> Probability:
+    model, mission_time, (jobs, scheduler) = result.model, result.mission_time, workers
     weighed = False
     by_branches = values is None or bool(importance and model.exclusions)
     if members or by_branches or has_initiators(model):
@@ -285,7 +339,7 @@ def probability(
             wanted = Wanted(diagrams=weighed or bool(members), jobs=jobs, scheduler=scheduler)
             result = _with_risk(result, risk, weighed, members, wanted)
     if values is None:
-        remarks = [model.top_remark, _NO_APPROXIMATIONS if approximations else ""]
+        remarks = [model.top_remark, _NO_APPROXIMATIONS if result.approximations else ""]
         return replace(result, notices=(*filter(None, remarks), *result.notices))
     result = _with_chance(result, now, values, importance and not weighed, budget)
     if weighed and result.importance:

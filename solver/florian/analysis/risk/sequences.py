@@ -65,6 +65,7 @@ class Sequences(Result):
     counted: tuple[str, ...] = ()
     """The sequences that the total adds up."""
     cut_off: float | None = None
+    consequences: tuple[Subtotal, ...] = ()
 
 
 class _Part(NamedTuple):
@@ -131,6 +132,13 @@ class _Table:
         return _Part(branch.frequency, chance, *_added([_Part(None, chance, *tally) for tally in tallies]))
 
 
+def _by_initiator(sequences: Iterable[EventSequence]) -> dict[str, list[EventSequence]]:
+    groups: dict[str, list[EventSequence]] = {}
+    for sequence in sequences:
+        groups.setdefault(sequence.initiator, []).append(sequence)
+    return groups
+
+
 def _with_sequences_on_top(model: Model) -> Model:
     """A top that is a gate of a fault tree says nothing about sequences, so then they are the accidents."""
     for candidate in (model, replace(model, chosen_top=None)):
@@ -181,13 +189,18 @@ def sequences(
     error = solving.solve(counting, wanted)
     table = _Table(risk, counting.branches)
     by_outcome: dict[tuple[str, str], list[EventSequence]] = {}
-    by_initiator: dict[str, list[EventSequence]] = {}
+    by_initiator = _by_initiator(chosen)
     for sequence in listed:
         by_outcome.setdefault((sequence.initiator, sequence.outcome), []).append(sequence)
-    for sequence in chosen:
-        by_initiator.setdefault(sequence.initiator, []).append(sequence)
     with_frequency = {branch.initiator for branch in risk.branches if branch.frequency is not None}
-    groups = [*by_outcome.values(), *(group for name, group in by_initiator.items() if name in with_frequency)]
+    consequences = {
+        name: _by_initiator(s for s in listed if s.name in names) for name, names in model.consequences.items()
+    }
+    groups = [
+        *(group for parts in consequences.values() for group in parts.values()),
+        *by_outcome.values(),
+        *(group for name, group in by_initiator.items() if name in with_frequency),
+    ]
     table.find_unions(groups)
     solving.bound(risk)
     table.narrow_unions(groups)
@@ -211,6 +224,7 @@ def sequences(
         total=_subtotal(topped.top, list(initiators.values())),
         initiators=tuple(_subtotal(name, [part]) for name, part in initiators.items()),
         end_states=tuple(_subtotal(name, parts) for name, parts in end_states.items()),
+        consequences=tuple(_subtotal(name, [*map(table.part, parts.values())]) for name, parts in consequences.items()),
         counted=tuple(sequence.name for sequence in chosen),
         cut_off=cut_off,
         notices=tuple(notices),

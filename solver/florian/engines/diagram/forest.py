@@ -91,7 +91,7 @@ class Forest:
 
         `probability` has a row for each leaf, and may have a column for each of many cases.
         """
-        true, false = (np.empty((size, *probability.shape[1:])) for size in (len(self), self.inner))
+        true, false = (np.empty((size, *probability.shape[1:]), probability.dtype) for size in (len(self), self.inner))
         true[ZERO], true[ONE], true[FIRST : self.start] = 0.0, 1.0, probability
         false[: self.start] = 1 - true[: self.start]
         for nodes, items, highs, lows in self._module_steps:
@@ -99,7 +99,10 @@ class Forest:
             true[nodes] = p * true[highs] + q * true[lows]
             false[nodes] = p * false[highs] + q * false[lows]
         for nodes, item, highs, lows in self._root_steps:
-            true[nodes] = true[item] * true.take(highs, 0) + false[item] * true.take(lows, 0)
+            high, low = true.take(highs, 0), true.take(lows, 0)
+            high *= true[item]
+            low *= false[item]
+            np.add(high, low, out=true[nodes])
         return true, false
 
     def probabilities(self, probability: Floats) -> Floats:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from florian.formats.instance.document import Node, parse_toml
 from florian.formats.instance.event_trees import read_event_trees
+from florian.formats.instance.rules import with_rules
 from florian.formats.numbers import fraction
 from florian.formats.pricing import kind_of, with_amounts
 from florian.formats.quantities import Amount, typed_amount
@@ -25,14 +26,14 @@ from florian.model.events import PRIME_KINDS, Exclusion, House, Prime, parse_ini
 from florian.model.network import Link, add_network
 from florian.model.prices import KINDS, PRICE_KEYS, Measure
 from florian.model.state import State
-from florian.model.stochastic.expressions import MISSION_TIME, Formula, check_parameters
+from florian.model.stochastic.expressions import MISSION_TIME, Formula, check_parameters, error_factor_spread
 from florian.model.system import Model
 from florian.model.units import Units, any_unit
 
 _KEYS = (
     *("florian", "name", "description", "top", "model", "params", "equations", "outline", "gates", "houses", "loops"),
     *("initial", "network", "primes", "unused", "parameters", "states", "measures", "event_trees", "initiators"),
-    *("sequences", "units", "exclusive", "tops"),
+    *("sequences", "units", "exclusive", "tops", "alignments", "consequences", "replacements"),
 )
 
 
@@ -126,7 +127,8 @@ class Instance:
         nodes = dict(root["primes"].items())
         primes = [_prime(model.prime(name, node.where), node) for name, node in nodes.items()]
         check_parameters(
-            model.parameters, [value for prime in primes for value in (prime.probability, prime.frequency)]
+            model.parameters,
+            [value for prime in primes for value in (prime.probability, prime.frequency, prime.spread)],
         )
         if primes:  # The order of the table is the order in which answers list the primes.
             listed = {prime.name: prime for prime in primes if prime.name in model.primes}
@@ -139,6 +141,7 @@ class Instance:
                 model, [(_measure(name, node), self._amounts(node, KINDS)) for name, node in root["measures"].items()]
             )
         model = model.with_exclusions(_exclusion(name, node) for name, node in root["exclusive"].items())
+        model = with_rules(model, root)
         states = {name: _state(model, node) for name, node in root["states"].items()}
         loops = parse_initial(root["loops"].text(), root["loops"].where) if root["loops"] else model.loops
         return replace(model, states={**model.states, **states}, loops=loops)
@@ -151,7 +154,17 @@ def _read_list(text: str, draft: Draft, where: Where) -> None:
 
 def _prime(prime: Prime, node: Node) -> Prime:
     node.allow(
-        "label", "controllable", "probability", "rate", "frequency", "factor", "effectiveness", "kind", *PRICE_KEYS
+        "label",
+        "controllable",
+        "probability",
+        "rate",
+        "frequency",
+        "factor",
+        "effectiveness",
+        "spread",
+        "error_factor",
+        "kind",
+        *PRICE_KEYS,
     )
     where, probability = node.where, prime.probability
     if node["rate"] and node["probability"]:
@@ -169,6 +182,9 @@ def _prime(prime: Prime, node: Node) -> Prime:
     label = node["label"].text(prime.label)
     initiator = prime.initiator and not node["controllable"]
     frequency = node["frequency"].expression() if node["frequency"] else prime.frequency
+    spread = node["spread"].expression() if node["spread"] else prime.spread
+    if node["error_factor"]:
+        spread = error_factor_spread(float(node["error_factor"].number()), where)
     if isinstance(frequency, float) and frequency < 0:
         raise node["frequency"].error("is negative")
     if node["frequency"] and not (node["probability"] or node["rate"]):
@@ -186,6 +202,7 @@ def _prime(prime: Prime, node: Node) -> Prime:
         initiator,
         frequency,
         _factor(node, prime.factor),
+        spread,
     )
 
 

@@ -49,6 +49,7 @@ def _prime(prime: Prime) -> dict[str, object]:
         "probability": prime.probability,
         "frequency": prime.frequency,
         "factor": prime.factor or None,
+        "spread": prime.spread,
         "kind": None if prime.kind == "basic" else prime.kind,
     }
 
@@ -63,7 +64,9 @@ def _initiator(initiator: Initiator) -> dict[str, object]:
     return {"tree": initiator.tree, "frequency": initiator.frequency} | {key: x or None for key, x in own.items()}
 
 
-def _is_a_plant(model: Model) -> bool:
+def _needs_plant_keys(model: Model) -> bool:
+    if model.phases or model.consequences or model.replacements or any(x.spread for x in model.primes.values()):
+        return True
     if model.initiating_primes or model.exclusions or model.listed_tops:
         return True
     if any(initiator.sets or initiator.values or initiator.label for initiator in model.initiators):
@@ -75,9 +78,22 @@ def _version(model: Model) -> int:
     """A model that needs nothing newer stays open to older releases."""
     newer = any(model.units) or model.composite_data or operators(model.expressions) & {"erlang", "histogram-of-values"}
     factors = any(x.factor or x.group for x in model.measures.values()) or any(x.factor for x in model.primes.values())
-    if factors or _is_a_plant(model):
+    if factors or _needs_plant_keys(model):
         return VERSION
     return VERSION if newer or any(gate.op is Op.IFF and len(gate.inputs) > 2 for gate in model.gates.values()) else 1
+
+
+def _rules(model: Model) -> Iterator[str]:
+    alignments: dict[str, dict[str, object]] = {}
+    for phase in model.phases.values():
+        alignments.setdefault(phase.alignment, {})[phase.name] = {"fraction": phase.fraction, "set": dict(phase.houses)}
+    for name, phases in alignments.items():
+        yield from _table(f"alignments.{_key(name)}", phases)
+    yield from _table("consequences", model.consequences)
+    rules = model.replacements.items()
+    yield from _table(
+        "replacements", {name: x._asdict() | {"target": x.target or None, "where": None} for name, x in rules}
+    )
 
 
 def _lines(model: Model) -> Iterator[str]:
@@ -107,6 +123,7 @@ def _lines(model: Model) -> Iterator[str]:
         for name, measure in model.measures.items()
     }
     yield from _table("measures", measures)
+    yield from _rules(model)
     groups = model.exclusions.values()
     yield from _table("exclusive", {x.name: x.primes if x.k == 2 else {"primes": x.primes, "k": x.k} for x in groups})
     for name, state in model.states.items():

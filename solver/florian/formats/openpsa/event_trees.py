@@ -1,22 +1,23 @@
 """Open-PSA's event trees. A collected expression becomes a prime, so that every sequence is a Boolean function."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from florian.formats.openpsa.document import Element
 from florian.formats.openpsa.headings import FAILURE, SUCCESS, Headings, calm_path, says_no
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import NAME_NOTE, Scope
+from florian.formats.openpsa.stochastic import Expressions, History
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.event_tree import Ending, EventTree, Fork, Node, Path, Target
 from florian.model.events import Prime
 from florian.model.limits import MAX_NESTING
 from florian.model.state import parse_switch
-from florian.model.stochastic.expressions import Evaluator, Expression, Formula, check_parameters
+from florian.model.stochastic.expressions import Evaluator, Expression, Formula, check_parameters, is_deviate, parts
 
 _ENDS = ("fork", "sequence", "branch")
+_MAX_UNROLLED = 200_000
 _TRIED_HOURS = (8760.0, 24.0, 1.0, 1e-3)
 """An expression may be a probability only for short missions, and the mission time is not known yet."""
 
@@ -58,7 +59,7 @@ class Context:
 
     draft: Draft
     logic: Logic
-    expression: Callable[[Element], Expression]
+    expressions: Expressions
     rules: dict[str, Element]
     sequences: dict[str, Element]
     trees: dict[str, str]
@@ -71,14 +72,19 @@ def true_name(element: Element) -> str:
 
 
 class TreeReader:
-    def __init__(self, tree: Element, context: Context) -> None:
+    def __init__(self, tree: Element, context: Context, unrolled: bool = False, initiator: str = "") -> None:
+        """If `unrolled`, a branch is read again for each way to it. With an `initiator`, this is that one's copy."""
+        self._unrolled = unrolled
+        self._suffix = f" for {initiator}" if initiator else ""
+        self._history: History = (("", initiator),)
+        self._branches = {child.need("name"): child for child in tree.body if child.tag == "define-branch"}
         self._tree = tree
         self._context = context
         self._draft = context.draft
-        self._name = true_name(tree)
+        self._name = true_name(tree) + self._suffix
         self._forks: dict[str, Fork] = {}
         self._headings: dict[str, Element] = {}
-        self._pending: list[tuple[str, Element]] = []
+        self._pending: list[tuple[str, Element, History]] = []
         self._implied: dict[str, None] = {}
         self._overlapping: dict[str, None] = {}
         self._assumed: dict[str, None] = {}
@@ -91,15 +97,23 @@ class TreeReader:
             elif child.tag == "define-branch":
                 if child.need("name") in self._forks:
                     raise InputError(f"branch '{child.need('name')}' is defined twice", child.where)
-                self._forks[child.need("name")] = Fork("", (self._single(child),))
+                if not self._unrolled:
+                    self._forks[child.need("name")] = Fork("", (self._single(child),))
             elif child.tag == "initial-state":
                 starts.append(self._single(child))
             elif child.tag != "define-sequence":
                 raise child.unsupported()
         if len(starts) != 1:
             raise InputError(f"event tree '{self._name}' needs exactly one <initial-state>", self._tree.where)
-        for name, fork in self._pending:
-            self._forks[name] = self._fork(name, fork)
+        for name, fork, self._history in self._pending:  # noqa: B020
+            self._forks[name] = (
+                Fork("", (self._single(fork),)) if fork.tag == "define-branch" else self._fork(name, fork)
+            )
+        self._context.expressions.history = None
+        self._notice()
+        return EventTree(self._name, starts[0], self._forks, self._tree.label, "additive" in self._tree.notes())
+
+    def _notice(self) -> None:
         if self._implied:
             cause = "forks collect nothing, so each heading is taken as the event that it fails"
             self._draft.notice(f"{cause}: {listing(self._implied)}", self._tree.where)
@@ -107,12 +121,33 @@ class TreeReader:
             cause = "the states of some forks do not say which is the failure, so it is assumed that"
             self._draft.notice(f"{cause} {'; '.join(self._assumed)}", self._tree.where)
         if self._overlapping:
-            cause = "a path collects nothing beside one that does, so their sequences overlap"
+            cause = "a path collects nothing beside others, so their sequences overlap"
             self._draft.notice(f"{cause}: {listing(self._overlapping, 4)}", self._tree.where)
-        return EventTree(self._name, starts[0], self._forks, self._tree.label, "additive" in self._tree.notes())
+
+    def _holds(self, test: Element) -> bool:
+        condition = self._context.expressions.read(test)
+        check_parameters(self._draft.parameters, [condition])
+        if any(
+            x.operator == "system-mission-time" or is_deviate(x) for x in parts([condition], self._draft.parameters)
+        ):
+            raise InputError(
+                "the condition of an <if> cannot depend on the mission time or on a distribution", test.where
+            )
+        return bool(self._value(condition))
+
+    def _inside(self, element: Element, depth: int) -> list[Element]:
+        """The instructions that a block, a rule or an `if` stands for."""
+        if element.tag == "if":
+            if len(element.body) not in (2, 3):
+                raise InputError("<if> needs a condition, and one or two instructions", element.where)
+            return element.body[1:2] if self._holds(element.body[0]) else element.body[2:]
+        block = element if element.tag == "block" else self._context.rules.get(element.need("name"))
+        if block is None or depth > MAX_NESTING:
+            raise InputError(f"rule '{element.need('name')}' is not defined, or uses itself", element.where)
+        return block.body
 
     def _collect(self, instructions: list[Element], links: bool = False) -> _Collected:
-        found = _Collected()
+        found, self._context.expressions.history = _Collected(), self._history
         stack = [(instruction, 0) for instruction in reversed(instructions)]
         for _ in range(100 * MAX_NESTING):
             if not stack:
@@ -122,19 +157,16 @@ class TreeReader:
                 event, positive = self._context.logic.literal(self._name, element.only("formula"), Scope())
                 (found.when if positive else found.unless).append(event)
             elif element.tag == "collect-expression":
-                found.factors.append(self._context.expression(element.only("expression")))
+                found.factors.append(self._context.expressions.read(element.only("expression")))
             elif element.tag == "set-house-event":
                 if element.attributes.get("direction", "forward") != "forward":
                     raise InputError("a house event can only be set forward", element.where)
                 value = parse_switch(element.only("constant").need("value"), element.where)
                 found.set(self._context.logic.event(element), value)
             elif element.tag == "event-tree" and links and not found.link:
-                found.link = self._context.trees.get(element.need("name"), element.need("name"))
-            elif element.tag in ("block", "rule"):
-                block = element if element.tag == "block" else self._context.rules.get(element.need("name"))
-                if block is None or depth > MAX_NESTING:
-                    raise InputError(f"rule '{element.need('name')}' is not defined, or uses itself", element.where)
-                stack += [(child, depth + 1) for child in reversed(block.body)]
+                found.link = self._context.trees.get(element.need("name"), element.need("name")) + self._suffix
+            elif element.tag in ("block", "rule", "if"):
+                stack += [(child, depth + 1) for child in reversed(self._inside(element, depth))]
             else:
                 raise element.unsupported()
         raise InputError("the rules expand to too many instructions", instructions[0].where)
@@ -154,9 +186,9 @@ class TreeReader:
         kind: Target = "fork"
         if end.tag == "fork":
             to = f"{end.need('functional-event')} {len(self._pending) + 1}"
-            self._pending.append((to, end))
+            self._pending.append((to, end, self._history))
         elif end.tag == "branch":
-            to = end.need("name")
+            to = self._branch(end)
         else:
             sequence = self._context.sequences.get(end.need("name"))
             if sequence is None:
@@ -174,6 +206,18 @@ class TreeReader:
             path = stage._replace(to=to, where=end.where)
         return path._replace(state=state)
 
+    def _branch(self, use: Element) -> str:
+        name = use.need("name")
+        if not self._unrolled or name not in self._branches:
+            return name
+        if len(self._pending) > _MAX_UNROLLED or len(self._history) > MAX_NESTING:
+            raise InputError(f"branch '{name}' leads back to itself, or is reached in too many ways to test", use.where)
+        self._pending.append((f"{name} {len(self._pending) + 1}", self._branches[name], self._history))
+        return self._pending[-1][0]
+
+    def _after(self, before: History, heading: str, state: str) -> None:
+        self._history = (*(entry for entry in before if entry[0] != heading), (heading, state))
+
     def _fork(self, key: str, fork: Element) -> Fork:
         written = fork.need("functional-event")
         if not fork.body or any(path.tag != "path" for path in fork.body):
@@ -181,17 +225,24 @@ class TreeReader:
         states = [path.need("state") for path in fork.body]
         if len(set(states)) < len(states):
             raise InputError(f"two paths of the fork on '{written}' have the same state", fork.where)
-        parts = [self._parts(path) for path in fork.body]
-        found = [collected for collected, _ in parts]
+        before, ways = self._history, []
+        for state, path in zip(states, fork.body, strict=True):
+            self._after(before, written, state)
+            ways.append(self._parts(path))
+        found = [collected for collected, _ in ways]
+        steered = self._unrolled or "additive" in self._tree.notes() or any(collected.sets for collected in found)
         if any(collected.factors for collected in found):
             self._share_out(written, states, found, ("fork", self._name, key), fork)
-        elif len(found) > 1 and not any(collected.asks for collected in found):
+        elif len(found) > 1 and not steered and not any(collected.asks for collected in found):
             self._imply(written, states, found, fork)
-        elif len(found) > 1 and not all(collected.asks for collected in found):
+        elif len(found) > 1 and not all(collected.asks for collected in found) and "additive" not in self._tree.notes():
             self._overlapping[written] = None
         heading = self._headings.get(written)
-        paths = tuple(self._path(state, *part) for state, part in zip(states, parts, strict=True))
-        return Fork((heading.label if heading else "") or written, paths)
+        paths = []
+        for state, way in zip(states, ways, strict=True):
+            self._after(before, written, state)
+            paths.append(self._path(state, *way))
+        return Fork((heading.label if heading else "") or written, tuple(paths))
 
     def _imply(self, heading: str, states: list[str], found: list[_Collected], fork: Element) -> None:
         failing = [state.casefold() in FAILURE for state in states]

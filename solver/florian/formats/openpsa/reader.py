@@ -5,13 +5,15 @@ from functools import partial
 
 from florian.formats.numbers import fraction, real
 from florian.formats.openpsa.document import Element, parse_xml
-from florian.formats.openpsa.event_trees import Context, TreeReader, true_name
+from florian.formats.openpsa.event_trees import Context, true_name
 from florian.formats.openpsa.headings import Headings
+from florian.formats.openpsa.includes import resolve_includes
 from florian.formats.openpsa.initiators import Initiators
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
+from florian.formats.openpsa.rules import TAGS as RULE_TAGS, Rules
 from florian.formats.openpsa.stochastic import Expressions, members, read_group
-from florian.formats.openpsa.substitutions import exclusions
+from florian.formats.openpsa.unrolling import read_trees
 from florian.formats.pricing import kind_of, with_amounts
 from florian.formats.quantities import Amount, typed_amount
 from florian.formats.tables.table import split_names
@@ -38,10 +40,10 @@ class OpenPsaReader:
         self._events = Names(draft.notice)
         self._expressions = Expressions(draft, histograms)
         self._logic = Logic(draft, self._events)
-        self._context = Context(draft, self._logic, self._expressions.read, {}, {}, {}, Headings(draft))
+        self._context = Context(draft, self._logic, self._expressions, {}, {}, {}, Headings(draft))
         self._definitions: list[tuple[str, Element, Scope]] = []
         self._groups: list[tuple[list[str], Element, Scope]] = []
-        self._substitutions: list[tuple[Element, Scope]] = []
+        self._rules = Rules(draft, self._logic)
         self._trees: list[Element] = []
         self._initiators = Initiators(draft, self._expressions, self._events)
         self._described: list[tuple[str, bool, dict[str, Amount]]] = []
@@ -54,6 +56,8 @@ class OpenPsaReader:
             raise InputError(
                 f"this is not an Open-PSA model: its root is <{root.tag}>{what}, not <opsa-mef>", root.where
             )
+        if "include" in text:
+            resolve_includes(root, self._draft)
         if root.tag in _ROOTS:
             self._draft.name = self._draft.name or root.label
             notes = root.notes()
@@ -97,8 +101,8 @@ class OpenPsaReader:
                 raise InputError(f"rule '{element.need('name')}' is defined twice", element.where)
         elif tag in ("define-initiating-event", "define-initiating-event-group"):
             self._initiators.declare(element)
-        elif tag == "define-substitution":
-            self._substitutions.append((element, scope))
+        elif tag in RULE_TAGS:
+            self._rules.elements.append((element, scope))
         else:
             raise element.unsupported()
 
@@ -116,16 +120,12 @@ class OpenPsaReader:
             read_group(element, names, draft, self._expressions, scope)
             for name in names:
                 self._describe(name, scope.notes_of(element), element.where)
-        for element in self._trees:
-            tree = TreeReader(element, self._context).read()
-            if draft.event_trees.setdefault(tree.name, tree) is not tree:
-                raise InputError(f"event tree '{tree.name}' is defined twice", element.where)
-        self._context.headings.finish()
         self._initiators.finish(self._context.trees)
+        read_trees(self._trees, self._context)
+        self._context.headings.finish()
+        self._rules.define()
         self._logic.check_undefined()
         self._notice_unread()
-        if groups := [x for element, scope in self._substitutions for x in exclusions(element, self._events, scope)]:
-            draft.later.append(lambda model: model.with_exclusions(groups))
         if self._described:
             draft.later.append(partial(_with_prices, self._described))
 

@@ -14,6 +14,8 @@ from florian.model.stochastic.expressions import Expression, Formula, formula
 from florian.model.units import HOURS_PER_YEAR
 from florian.model.walks import post_order
 
+History = tuple[tuple[str, str], ...]
+"""Functional events with their states, and the initiating event as the state of ''."""
 PAIRS = {"switch": "case", "histogram": "bin"}
 """Operators whose arguments come in pairs, and the element that holds a pair."""
 
@@ -49,6 +51,8 @@ class Expressions:
     def __init__(self, draft: Draft, histograms: str) -> None:
         self.names = Names(draft.notice)
         self.histograms = histograms
+        self.history: History | None = None
+        """What has happened on the path whose instructions are being read."""
         self._draft = draft
         self._definitions: dict[str, tuple[Element, Scope]] = {}
         self._units: dict[str, _Measured | None] = {}
@@ -120,6 +124,9 @@ class Expressions:
             return real(element.need("value"), "the value", where)
         if tag in ("bool", "constant"):
             return float(parse_switch(element.need("value"), where))
+        if tag in ("test-initiating-event", "test-functional-event") and self.history is not None:
+            key = ("", element.need("name")) if "initiating" in tag else (element.need("name"), element.need("state"))
+            return float(key in self.history)
         if tag in ("parameter", "system-mission-time"):
             name = (self.names.find(element, scope) or element.need("name")) if tag == "parameter" else ""
             use, unit = Formula(tag, name=name, where=where), self._unit(element, scope)

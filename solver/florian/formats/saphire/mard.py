@@ -8,6 +8,7 @@ from florian.formats.numbers import fraction, real, whole
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.events import Gate, House, Op, Prime
+from florian.model.stochastic.expressions import Expression, Formula, error_factor_spread
 
 _CONSTANTS = {"<TRUE>": True, "<FALSE>": False}
 _TYPES = {"AND": Op.AND, "OR": Op.OR, "NAND": Op.NAND, "NOR": Op.NOR, "INH": Op.INHIBIT}
@@ -108,6 +109,28 @@ def frequency_of(row: dict[str, str], where: Where) -> float | None:
     return None if value is None else value * _PER_YEAR[unit]
 
 
+def spread_of(row: dict[str, str], draft: Draft, where: Where) -> Expression | None:
+    """The event's distribution, scaled to a mean of 1. Events of one correlation class share their draws."""
+    kind, mean = row.get("udt", "").upper(), _value(row, where) or 0.0
+    size = real(row.get("udvalue") or "0", "the uncertainty value", where)
+    spread: Expression
+    if not kind or size <= 0 or mean <= 0:
+        return None
+    if kind == "L" and size >= 1:
+        spread = error_factor_spread(size, where)
+    elif kind == "G":
+        spread = Formula("gamma-deviate", (size, 1 / size))
+    elif kind == "B" and mean < 1:
+        spread = Formula("div", (Formula("beta-deviate", (mean * size / (1 - mean), size)), mean))
+    else:
+        draft.notice(f"distributions of the type '{kind}' are not sampled", where.at(0))
+        return None
+    if not row.get("udc"):
+        return spread
+    draft.parameters.setdefault(name := f"class {row['udc']}", spread)
+    return Formula("parameter", name=name)
+
+
 def _prime(row: dict[str, str], value: float, where: Where) -> Prime:
     name = row["name"]
     if row.get("init", "").upper() == "I" or (value > 1 and row["fdt"].upper() == "N"):
@@ -136,6 +159,6 @@ def read_events(text: str, draft: Draft, where: Where) -> None:
         elif kind in ("T", "F"):
             draft.add(House(name, kind == "T", where=here))
         elif (value := _value(row, here)) is not None:
-            draft.add(_prime(row, value, here))
+            draft.add(_prime(row, value, here)._replace(spread=spread_of(row, draft, here)))
     if flagged:
         draft.notice(f"process flags are not applied: {listing(flagged, 4)}", where)

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from florian.formats.saphire.mard import event_rows, frequency_of
+from florian.formats.saphire.mard import event_rows, frequency_of, spread_of
 from florian.formats.saphire.sequences import Listed, Step, event_tree
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
 from florian.model.event_tree import Ending, Initiator
+from florian.model.stochastic.expressions import Expression, Formula
 
 _LABELS = (".bed", ".gtd", ".ftd")
 _NOT_APPLIED = {
@@ -105,13 +106,17 @@ class Project:
             if tree in draft.event_trees:
                 raise InputError(f"event tree '{tree}' is defined twice", listed[0].where)
             draft.event_trees[tree] = event_tree(tree, listed, labels.get(tree, ""))
-            frequency = frequency_of(*rows[starts[tree]]) if starts.get(tree) in rows else None
+            frequency = self._frequency(*rows[starts[tree]]) if starts.get(tree) in rows else None
             shared = list(starts.values()).count(starts.get(tree, "")) != 1
             name = tree if shared else starts[tree]
             draft.initiators.append(Initiator(name, tree, frequency, listed[0].where, label=labels.get(tree, "")))
         if bare := [i.tree for i in draft.initiators if i.tree in trees and i.frequency is None]:
             draft.notice(f"the .ETA and .BEI files give no frequency for {listing(bare)}", trees[bare[0]][0].where)
         self._endings({listed.name for group in trees.values() for listed in group})
+
+    def _frequency(self, row: dict[str, str], where: Where) -> Expression | None:
+        frequency, spread = frequency_of(row, where), spread_of(row, self._draft, where)
+        return Formula("mul", (frequency, spread)) if frequency and spread else frequency
 
     def _logic(self) -> dict[str, list[Listed]]:
         words: dict[tuple[str, str], tuple[list[str], Where]] = {}

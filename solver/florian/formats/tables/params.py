@@ -24,7 +24,7 @@ from florian.model.errors import Faults, InputError, Where, listing
 from florian.model.events import Exclusion, Prime
 from florian.model.prices import KINDS, PRICE_KEYS
 from florian.model.state import parse_switch
-from florian.model.stochastic.expressions import MISSION_TIME, Expression, Formula
+from florian.model.stochastic.expressions import MISSION_TIME, Expression, Formula, error_factor_spread
 from florian.model.system import Model
 
 NAME_HEADINGS = ("prime", "event", "basic_event", "event_name", "id", "event_id", "component", "item", "failure", "név")
@@ -65,13 +65,14 @@ PRIME_COLUMNS: dict[str, tuple[str, ...]] = {
     "rate": ("failure_rate", "lambda", "λ"),
     "life_time": ("mttf", "mtbf", "mean_time_to_failure", "mean_time_between_failures"),
     "frequency": ("freq", "initiator_frequency", "initiating_frequency", "gyakoriság"),
+    "error_factor": ("ef", "errorfactor"),
     "exclusive": ("exclusive_group", "mutually_exclusive", "mutex"),
     **FACTOR_COLUMNS,
     **UNIT_COLUMNS,
 }
 PRIME_COLUMNS["repair_time"] += ("mttr", "mean_time_to_repair", "downtime")
 _PRICES = (*PRICE_KEYS, "repair_cost", "repair_time")
-NUMERIC = (*_PRICES, "probability", "rate", "life_time", "frequency", *FACTOR_COLUMNS)
+NUMERIC = (*_PRICES, "probability", "rate", "life_time", "frequency", "error_factor", *FACTOR_COLUMNS)
 LAYOUT = Layout("a table of primes", {"name": NAME_HEADINGS, **PRIME_COLUMNS}, ("name",))
 _YEAR_HOURS = 8760
 _CAFTA_COLUMNS = {"prob", "factor", "units"}
@@ -142,6 +143,8 @@ class PrimeRows:
         with self._faults:
             factor = self._values.factor(row, prime.name)
             prime = prime if factor is None else prime._replace(factor=factor)
+            if row.text("error_factor"):
+                prime = prime._replace(spread=error_factor_spread(self._values.share(row, "error_factor"), row.where))
         with self._faults:
             for group in _groups(row):
                 self._exclusive.setdefault(group, []).append(prime.name)

@@ -7,7 +7,7 @@ from math import comb
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where
 from florian.model.events import Gate, Op, Prime
-from florian.model.stochastic.expressions import Expression, Formula
+from florian.model.stochastic.expressions import Expression, Formula, operators
 
 FIRST_LEVEL = {"beta-factor": 0, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}
 """The number of members that each model's first factor is about; 0 stands for all of them."""
@@ -37,6 +37,16 @@ def _shares(model: str, size: int, factors: Sequence[Expression], where: Where) 
     return shares
 
 
+def _shared(draft: Draft, name: str, expression: Expression) -> Expression:
+    """A distribution becomes a parameter, so that all the causes get the same draw."""
+    if not any(operator.endswith("-deviate") or "histogram" in operator for operator in operators([expression])):
+        return expression
+    while name in draft.parameters:
+        name += "'"
+    draft.parameters[name] = expression
+    return Formula("parameter", name=name)
+
+
 def add_group(
     draft: Draft,
     name: str,
@@ -58,7 +68,8 @@ def add_group(
     numbers = [factor for factor in factors if isinstance(factor, float)]
     if model == "phi-factor" and len(numbers) == len(factors) and abs(sum(numbers) - 1) > 1e-3:
         draft.notice(f"the factors of '{name}' add up to {sum(numbers):g}, not to 1; they are taken as they are", where)
-    shares = _shares(model, size, factors, where)
+    distribution = _shared(draft, f"{name} total", distribution)
+    shares = _shares(model, size, [_shared(draft, f"{name} factor {n}", x) for n, x in enumerate(factors, 1)], where)
     if sum(comb(size, k) for k in shares) > MAX_CAUSES:
         raise InputError(f"common-cause group '{name}' has more than {MAX_CAUSES:,} causes, which is the limit", where)
     causes: dict[str, list[str]] = {member: [] for member in members}

@@ -1,4 +1,4 @@
-"""Arithmetic that gives a prime its probability: Open-PSA's stochastic layer, with deviates taken at their mean."""
+"""Arithmetic that gives a prime its probability: Open-PSA's stochastic layer. Here a deviate is its mean."""
 
 import math
 import operator
@@ -71,6 +71,40 @@ def formula(name: str, arguments: tuple[Expression, ...], where: Where) -> Formu
     if not low <= len(arguments) <= high or (name.startswith(("switch", "histogram")) and len(arguments) % 2 == 0):
         raise InputError(f"the expression '{name}' cannot take {len(arguments)} argument(s)", where)
     return Formula(name, arguments, where=where)
+
+
+def scalar_function(name: str) -> Callable[..., float]:
+    return _OPERATORS[name][2]
+
+
+def parts(expressions: Iterable[Expression | None], parameters: Mapping[str, Expression]) -> Iterator[Formula]:
+    """Every formula in some expressions, and in the parameters that they use."""
+    waiting, seen = list(expressions), set[str]()
+    while waiting:
+        for part in _formulas([waiting.pop()]):
+            yield part
+            if part.operator == "parameter" and part.name not in seen:
+                seen.add(part.name)
+                waiting.append(parameters[part.name])
+
+
+def is_deviate(part: Formula) -> bool:
+    return part.operator.endswith("-deviate") or part.operator.startswith("histogram")
+
+
+def error_factor_spread(error_factor: float, where: Where = NOWHERE) -> Formula:
+    """A lognormal multiplier of mean 1, whose 95th percentile is its median times the error factor."""
+    if not 1 <= error_factor < math.inf:
+        raise InputError(f"an error factor must be at least 1, not {error_factor:g}", where)
+    return Formula("lognormal-deviate", (1.0, error_factor, 0.95))
+
+
+def at_share_of_mission(expression: Expression, share: float) -> Expression:
+    if not isinstance(expression, Formula):
+        return expression
+    if expression.operator == MISSION_TIME.operator:
+        return Formula("mul", (expression, share))
+    return expression._replace(arguments=tuple(at_share_of_mission(x, share) for x in expression.arguments))
 
 
 def _formulas(expressions: Iterable[Expression | None]) -> Iterator[Formula]:

@@ -11,6 +11,7 @@ from . import (
     report as report,
     scenarios as scenarios,
     sequences as sequences,
+    spreads as spreads,
     state_page as state_page,
     summary as summary,
     tops as tops,

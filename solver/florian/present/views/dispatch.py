@@ -49,7 +49,11 @@ def blocks(result: Result) -> Iterator[Block]:
 def table(result: Result) -> Grid:
     """A table of prices ends in columns of their units, if the model has some."""
     grid, units = _view(result).table(result), result.model.units
-    if any(units) and not {"cost", "time", "cover_cost"}.isdisjoint(grid.columns):
+    if (
+        any(units)
+        and "probability" not in grid.columns[1:2]
+        and not {"cost", "time", "cover_cost"}.isdisjoint(grid.columns)
+    ):
         return Grid([*grid.columns, *UNIT_COLUMNS], [[*row, *units] for row in grid.rows])
     return grid
 

@@ -31,6 +31,8 @@ _LEGEND_ROWS = 200
 
 def heading(points: Points) -> Heading:
     where = " in this state" if points.in_state else ""
+    if points.kind == "implicant":
+        return Heading(f"Prime implicants of {points.model.top}{where}")
     return Heading(f"{points.kind.capitalize()} points ({USUAL[points.kind]}) of {points.model.top}{where}")
 
 
@@ -68,7 +70,7 @@ def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
 
 
 def tally(points: Points) -> Iterator[Block]:
-    noun = f"{points.kind} point"
+    noun = "prime implicant" if points.kind == "implicant" else f"{points.kind} point"
     if points.weighing:
         yield from weighing(points, points.weighing)
     elif points.complete:
@@ -80,11 +82,11 @@ def tally(points: Points) -> Iterator[Block]:
     else:
         exact = f" The counts up to order {points.exact_to_order} are exact." if points.exact_to_order > 0 else ""
         yield Line(f"{counted(points.count, noun)}; there may be more.{exact}")
-    if not points.monotone:
+    if not points.monotone and points.kind != "implicant":
         rest = "keep their state" if points.in_state else "are passive" if points.kind == "weak" else "are active"
         yield Line(f"The model is not monotone: a point holds while all other primes {rest}.", "warn")
     if 0 in points.by_order and not points.weighing:
-        already = "active" if points.kind == "weak" else "passive"
+        already = "passive" if points.kind == "strong" else "active"
         yield Line(f"The only point is empty: the top is {already} with no prime changed.")
 
 

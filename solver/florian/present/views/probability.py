@@ -14,6 +14,7 @@ from florian.model.stochastic.expressions import uses_mission_time
 from florian.model.stochastic.rounding import ALMOST_ZERO, TINY
 from florian.model.system import Model
 from florian.present.document import Block, Grid, Heading, Likelihood, Line, Share, counted, records, shown
+from florian.present.views import spreads
 
 _APPROXIMATIONS = {
     "second_order": "second-order sum S1 - S2 (a lower bound)",
@@ -45,7 +46,10 @@ def _standing(exact: bool, upper: float) -> str:
 
 
 def _headline(result: Probability) -> Iterator[Block]:
-    top, known = result.model.top, result.exact or result.upper - result.lower < 1
+    top, known = (
+        result.model.top + (", outside any phase" if result.phases else ""),
+        result.exact or result.upper - result.lower < 1,
+    )
     chance = shown(probability_cell(result)) + _standing(result.exact, result.upper)
     if result.frequency_bounds is None:
         yield Heading(
@@ -87,6 +91,7 @@ def blocks(result: Probability) -> Iterator[Block]:
     yield from mission_line(model, result.mission_time)
     if len(result.initiators) > 1:
         yield initiator_grid(result)
+    yield from spreads.blocks(result)
     if result.groups:
         yield Heading("Importance of groups")
         groups = sorted(result.groups, key=lambda row: -(row.criticality or 0))
@@ -112,6 +117,8 @@ def blocks(result: Probability) -> Iterator[Block]:
 def table(result: Probability) -> Grid:
     if result.importance:
         return Grid(Importance._fields, result.importance)
+    if result.course:
+        return Grid(("time", "probability"), result.course.curve)
     if result.groups:
         return Grid(GroupImportance._fields, [(row.name, join_names(row.primes), *row[2:]) for row in result.groups])
     row = {key: getattr(result, key) for key in ("probability", "exact", "lower", "upper")} | dict(
@@ -119,6 +126,13 @@ def table(result: Probability) -> Grid:
     )
     if result.frequency_bounds:
         row["frequency"] = result.frequency
+    if spread := result.uncertainty:
+        row |= {
+            "mean": spread.mean,
+            "deviation": spread.deviation,
+            "standard_error": spread.standard_error,
+            **spread.quantiles,
+        }
     return Grid(list(row), [list(row.values())])
 
 
@@ -134,5 +148,6 @@ def keys(result: Probability) -> dict[str, Any]:
         "frequency_upper": upper,
         "initiators": records(result.initiators),
         "importance": importance,
+        **spreads.keys(result),
         "groups": None if result.groups is None else records(result.groups),
     }

@@ -95,6 +95,11 @@ def blocks(result: Reduction) -> Iterator[Block]:
     if result.plan.found:
         title = "Plan of least risk" if result.target is None else f"{BEST[result.objective].capitalize()} plan"
         yield from _plan(result, result.plan, title, result.objective)
+        if result.chance is not None:
+            aim = "meets the target" if result.target is not None else "is at most that"
+            yield Line(
+                f"Under uncertainty, the risk {aim} in {percent(result.chance, 1)} of {result.samples:,} samples."
+            )
         yield from _habits(result)
     elif result.closest:
         yield Heading(f"No plan reaches the target{_limits(result)}")
@@ -137,7 +142,18 @@ def plan_keys(plan: RiskPlan | None) -> dict[str, Any] | None:
 
 
 def keys(result: Reduction) -> dict[str, Any]:
-    same = ("before", "is_frequency", "exact", "objective", "target", "budget", "deadline", "tolerance")
+    same = (
+        "before",
+        "is_frequency",
+        "exact",
+        "objective",
+        "target",
+        "budget",
+        "deadline",
+        "tolerance",
+        "chance",
+        "samples",
+    )
     return {
         "top": result.model.top,
         **{key: getattr(result, key) for key in same},

@@ -76,6 +76,9 @@ def blocks(result: Sequences) -> Iterator[Block]:
     elif len(result.outcomes) < len(result.sequences):
         yield Heading("Totals by outcome")
         yield Grid(("outcome", *figures), [(row.name, *cells(row)) for row in _by_risk(result.outcomes)])
+    if any(row.upper is not None for row in result.consequences):
+        yield Heading("Totals by consequence")
+        yield subtotals("consequence", result.consequences)
     yield from mission_line(model, result.mission_time)
 
 
@@ -90,6 +93,7 @@ def keys(result: Sequences) -> dict[str, Any]:
         "total": result.total._asdict(),
         "initiators": records(result.initiators),
         "end_states": records(result.end_states),
+        "consequences": records(result.consequences),
         "cut_off": result.cut_off,
         "mission_time": result.mission_time,
     }
