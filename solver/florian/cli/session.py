@@ -1,5 +1,6 @@
 """One run of a command: its model, state and budget, where its answer goes, and its exit status."""
 
+import gc
 import io
 import os
 import shutil
@@ -74,7 +75,7 @@ def session(
         progress(watchdog.activity)
         if Session.guarded:
             watchdog.start()
-        model = source.load()
+        model = _loaded(source)
         notices = list(model.notices)
         state = given.read(model, source.encoding, notices) if given else None
         if target:
@@ -85,6 +86,18 @@ def session(
     finally:
         watchdog.stop()
         progress.stop()
+
+
+def _loaded(source: ModelOptions) -> Model:
+    """A process of its own keeps the model to its end, so the collector need never look at it."""
+    if not Session.guarded:
+        return source.load()
+    gc.disable()
+    try:
+        return source.load()
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _with_time_to_close(budget: Budget, model: Model, seconds_per_event: float) -> Budget:

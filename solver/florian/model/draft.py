@@ -100,7 +100,7 @@ class Draft:
         if not self.gates and not derived and not self.top:
             cause = (
                 "this holds only data, so give it together with its model's file"
-                if self.primes
+                if self.primes or self.houses or self.parameters or self.later
                 else "no gate is defined"
             )
             raise InputError(cause, Where(self.files[0]) if self.files else self._origin)

@@ -98,7 +98,7 @@ class Model:
         gates, reached = self.gates, set(tops)
         newest = set(reached)
         while newest:
-            newest = set(chain.from_iterable([gates[name].inputs for name in newest if name in gates])) - reached
+            newest = set(chain.from_iterable([gates[name].inputs for name in gates.keys() & newest])) - reached
             reached |= newest
         return reached
 

@@ -96,7 +96,7 @@ def test_prime_implicants(rng):
 @pytest.mark.parametrize("name", ["substitutions", "two_train_alignment"])
 def test_scrams_examples(tmp_path, name):
     path = EXAMPLES / f"TwoTrain/{name}.xml"
-    theirs = [float(x.get("probability")) for x in scram(path).iter("sum-of-products")]
+    theirs = [float(x.get("probability")) for x in scram(path, "--ccf", "true").iter("sum-of-products")]
     florian.save(florian.load(path), tmp_path / "m.toml")
     result = florian.probability(florian.load(tmp_path / "m.toml"))
     assert ([x.probability for x in result.phases] or [result.probability]) == pytest.approx(theirs, rel=1e-5)

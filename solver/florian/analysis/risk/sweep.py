@@ -32,11 +32,8 @@ def _sum(forest: Forest, chances: Mapping[int, Any], weights: Floats, size: int,
     table = np.empty((len(forest.leaves), size), kind)
     for row, leaf in zip(table, forest.leaves, strict=True):
         row[:] = chances[leaf]
-    width, found = max(1, min(max(_CELLS // len(forest), 64), 64 * _CELLS // len(forest))), []
-    for start in range(0, size, width):
-        risk.budget.check()
-        found.append(weights @ forest.chances(table[:, start : start + width])[0][forest.roots])
-    return np.concatenate(found)
+    width = max(1, min(max(_CELLS // len(forest), 64), 64 * _CELLS // len(forest)))
+    return forest.weighted(table, weights, width, risk.budget.check)
 
 
 def sweep(

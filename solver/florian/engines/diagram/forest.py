@@ -91,7 +91,7 @@ class Forest:
 
         `probability` has a row for each leaf, and may have a column for each of many cases.
         """
-        true, false = (np.empty((size, *probability.shape[1:]), probability.dtype) for size in (len(self), self.inner))
+        true, false = (np.empty((size, *probability.shape[1:])) for size in (len(self), self.inner))
         true[ZERO], true[ONE], true[FIRST : self.start] = 0.0, 1.0, probability
         false[: self.start] = 1 - true[: self.start]
         for nodes, items, highs, lows in self._module_steps:
@@ -104,6 +104,33 @@ class Forest:
             low *= false[item]
             np.add(high, low, out=true[nodes])
         return true, false
+
+    def weighted(self, probability: Any, weights: Floats, width: int, check: Callable[[], None]) -> Any:
+        """The roots' weighted sum for each of very many columns, `width` at a time and in the same memory.
+
+        It takes a complement as 1 - p, which is as exact as a sample needs to be.
+        """
+        width = min(width, probability.shape[1])
+        value = np.zeros((len(self), width), probability.dtype)
+        value[ONE] = 1.0
+        steps: list[Any] = [(x.nodes, x.items, x.highs.astype(np.intp), x.lows.astype(np.intp)) for x in self.steps]
+        scratch = np.empty((2, max((len(highs) for _, _, highs, _ in steps), default=0), width), probability.dtype)
+        steps = [(*step, *scratch[:, : len(step[2])]) for step in steps]
+        found = np.empty(probability.shape[1], probability.dtype)
+        for start in [*range(0, len(found) - width, width), len(found) - width]:
+            check()
+            value[FIRST : self.start] = probability[:, start : start + width]
+            for nodes, items, highs, lows, high, low in steps:
+                value.take(highs, 0, high, "clip")
+                value.take(lows, 0, low, "clip")
+                high -= low
+                high *= value[items]
+                if isinstance(nodes, slice):
+                    np.add(high, low, out=value[nodes])
+                else:
+                    value[nodes] = high + low
+            found[start : start + width] = weights @ value[self.roots]
+        return found
 
     def probabilities(self, probability: Floats) -> Floats:
         """Each root's probability. It is 0 only if the root cannot be true, and 1 only if it cannot be false."""

@@ -75,8 +75,8 @@ class _Writer:
         notes = {"florian-top": model.chosen_top, "cost-unit": model.units.cost, "time-unit": model.units.time}
         notes["florian-histograms"] = "scram" if self._weighted_histograms else ""
         over = model.inputs(model.chosen_top or "")
-        unwritten = None if {sequence.name for sequence in model.sequences}.isdisjoint(over) else model.chosen_top
-        notes["florian-sequences"] = join_names(over) if unwritten else ""
+        sequences = {sequence.name for sequence in model.sequences}
+        notes["florian-sequences"] = join_names(over) if not sequences.isdisjoint(over) else ""
         yield "<opsa-mef>" + _described(model.name, notes)
         for initiator in model.initiators:
             frequency = "" if initiator.frequency is None else repr(Evaluator(model.parameters)(initiator.frequency))
@@ -85,7 +85,9 @@ class _Writer:
             yield "  " + element.replace(" name=", f" event-tree={_quoted(self._trees(initiator.tree))} name=", 1)
         for tree in model.event_trees.values():
             yield "  " + self._event_tree(tree)
-        if gates := [self._gate(gate) for gate in model.gates.values() if not gate.derived and gate.name != unwritten]:
+        if gates := [
+            self._gate(gate) for gate in model.gates.values() if not gate.derived and sequences.isdisjoint(gate.inputs)
+        ]:
             yield f'  <define-fault-tree name="{_Identifiers()(model.name)}">'
             yield from (f"    {line}" for line in (*gates, *self._helpers))
             yield "  </define-fault-tree>"

@@ -25,14 +25,14 @@ _VIEWS: dict[str, Callable[[], View]] = {
     "Indicators": lambda: views.indicators,
     "Plans": lambda: views.plans,
     "Points": lambda: views.points,
-    "Probability": lambda: views.probability,
-    "Reduction": lambda: views.reduction,
+    "Probability": lambda: views.risk.probability,
+    "Reduction": lambda: views.risk.reduction,
     "Report": lambda: views.report,
     "Scenarios": lambda: views.scenarios,
-    "Sequences": lambda: views.sequences,
+    "Sequences": lambda: views.risk.sequences,
     "StatePage": lambda: views.state_page,
     "Summary": lambda: views.summary,
-    "Tops": lambda: views.tops,
+    "Tops": lambda: views.risk.tops,
 }
 """By the name of the result's class. A view is imported when it is first asked for, and its analysis with it."""
 

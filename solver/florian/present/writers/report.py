@@ -25,7 +25,8 @@ from florian.model.system import Model
 from florian.present.document import Block, Grid, Line, counted, cut_short, headed, joined, sentence, shown
 from florian.present.pictures.charts import front_chart, power_chart
 from florian.present.pictures.event_tree import event_tree_svg
-from florian.present.views import dispatch, plans, points, probability
+from florian.present.views import dispatch, plans, points
+from florian.present.views.risk import probability
 from florian.present.writers.html import blocks_html, render, tree_panels
 
 _TITLES = {

@@ -14,7 +14,7 @@ from florian.model.stochastic.expressions import uses_mission_time
 from florian.model.stochastic.rounding import ALMOST_ZERO, TINY
 from florian.model.system import Model
 from florian.present.document import Block, Grid, Heading, Likelihood, Line, Share, counted, records, shown
-from florian.present.views import spreads
+from florian.present.views.risk import spreads
 
 _APPROXIMATIONS = {
     "second_order": "second-order sum S1 - S2 (a lower bound)",

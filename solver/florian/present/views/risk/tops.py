@@ -5,7 +5,7 @@ from typing import Any
 
 from florian.analysis.risk.tops import TopChance, Tops
 from florian.present.document import Block, Grid, Heading, counted, records
-from florian.present.views.probability import estimate_cell, mission_line
+from florian.present.views.risk.probability import estimate_cell, mission_line
 
 
 def blocks(result: Tops) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from florian.analysis.risk.sequences import SequenceChance, Sequences, Subtotal
 from florian.analysis.top import ANY_ACCIDENT
 from florian.formats.tables.sheets import Cell
 from florian.present.document import Block, Grid, Heading, Line, Share, counted, records, shown
-from florian.present.views.probability import estimate_cell, mission_line, probability_cell
+from florian.present.views.risk.probability import estimate_cell, mission_line, probability_cell
 
 _SHOWN = 100
 
