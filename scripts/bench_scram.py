@@ -57,11 +57,13 @@ def write(models: list[Path], limit: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", default="*", help="a pattern for the models' names")
+    parser.add_argument("--only", default=["*"], nargs="+", help="patterns for the models' names")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
     parser.add_argument("--write", action="store_true", help="write every weak point to a file instead of counting")
     arguments = parser.parse_args()
-    (write if arguments.write else count)(sorted(arguments.folder.glob(f"{arguments.only}.xml")), arguments.limit)
+    (write if arguments.write else count)(
+        sorted(x for name in arguments.only for x in arguments.folder.glob(f"{name}.xml")), arguments.limit
+    )
 
 
 if __name__ == "__main__":

@@ -46,6 +46,8 @@ def _with_replacements(model: Model) -> Model:
     """The top becomes the union of its weak points, each as the rules rewrite it."""
     from florian.engines.diagram import assembly, listing as lists
 
+    if model.top not in model.roots:  # The rules are about tops.
+        return replace(model, replacements={})
     top, compiled, rules = model.top, compile_model(model).threat, model.replacements.values()
     family = assembly.minimal_sets(compiled.circuit, Budget())
     if family.counts()[family.root] > _MAX_REWRITTEN or model.sequences or top not in model.gates:
@@ -62,4 +64,5 @@ def _with_replacements(model: Model) -> Model:
         gates[terms[-1]] = Gate(terms[-1], Op.AND if inputs else Op.TRUE, inputs, inner=True)
     gates[top] = Gate(top, Op.OR if terms else Op.FALSE, tuple(terms), label=model.label(top))
     remark = f"the top is the union of its weak points after the substitutions {listing(model.replacements)}"
+    remark += "; a state or a plan acts on these points, not on the primes that were replaced"
     return replace(model, gates=gates, chosen_top=top, replacements={}, top_remark=remark)

@@ -49,6 +49,8 @@ class Model:
     listed_tops: tuple[str, ...] = ()
     """The tops that a file asks for, where it names several."""
     phases: Mapping[str, Phase] = field(default_factory=dict)
+    phase: Phase | None = None
+    """The one that was chosen. Its share is already in every law."""
     consequences: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Named sets of sequences."""
     replacements: Mapping[str, Replacement] = field(default_factory=dict)
@@ -196,6 +198,7 @@ class Model:
                 x._replace(values=tuple((key, shorter(p)) for key, p in x.values)) for x in self.initiators
             ),
             phases={},
+            phase=found[0],
             notices=tuple(notice for notice in self.notices if not notice.startswith(PHASE_NOTICE)),
         )
 

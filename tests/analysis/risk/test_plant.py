@@ -66,7 +66,7 @@ def test_points_above_a_cut_off(rng):
         assert points.min_cut == pytest.approx(bound, rel=1e-9, abs=1e-14)
         assert points.weighing.left_out == pytest.approx(every - sum(wanted.values()), abs=every * 2e-9)
     if most is None:
-        assert florian.sequences(model, cut_off=cut_off).total[-2:] == (len(wanted), close(counted.min_cut))
+        assert florian.sequences(model, cut_off=cut_off).total[4:6] == (len(wanted), close(counted.min_cut))
 
 
 @given(generators)

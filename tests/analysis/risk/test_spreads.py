@@ -118,3 +118,17 @@ def test_hipps_and_bscu():
     )
     spread = florian.probability(florian.load(EXAMPLES / "BSCU/BSCU.xml"), samples=40_000).uncertainty
     assert (spread.mean, spread.deviation) == pytest.approx((0.1153, 0.1805), rel=0.03)
+
+
+def test_a_phase_keeps_its_own_hours():
+    phases = "[alignments.year]\nshort = { fraction = 0.1 }\nlong = { fraction = 0.9 }"
+    course = florian.probability(
+        model_of("or(A)", "A = { rate = 5e-6 }", phases).in_phase("short"), time_step=500
+    ).course
+    assert [moment.time for moment in course.curve] == [0, 500, 876]
+    assert (course.peak_time, course.failure_frequency) == pytest.approx((876, -math.expm1(-876 * 5e-6) / 876))
+
+
+def test_a_top_that_is_down_from_the_start_gets_no_band_for_its_failure_frequency():
+    model = model_of("A + B", "A = { rate = 1e-9 }\nB = { probability = 0.01 }")
+    assert florian.probability(model, time_step=5000).course.sil_high_demand is None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from florian.analysis.risk.branches import Risk
+from florian.analysis.risk.conditions import certain
 from florian.analysis.risk.spreads import Course, Moment
 from florian.analysis.risk.sweep import depending, sweep
 from florian.engines.diagram.forest import Floats
@@ -119,8 +120,9 @@ def _level(value: float, first: float) -> int:
 
 def course(risk: Risk, varying: set[str], step: float) -> Course:
     end, timeline = risk.mission_time, _Timeline(risk, varying)
-    grid = np.append(np.arange(0, end * (1 - 1e-12), step), end)
-    curve = tuple(map(Moment, grid.tolist(), timeline.at(grid)[0].tolist()))
+    share = risk.model.phase.fraction if risk.model.phase else 1.0
+    grid = np.append(np.arange(0, end * share * (1 - 1e-12), step), end * share)
+    curve = tuple(map(Moment, grid.tolist(), timeline.at(grid / share)[0].tolist()))
     edges = np.unique(np.clip([*_jumps(risk.model, end), *np.linspace(0, end, _FIRST_PIECES + 1)], 0, end))
     timeline.at(np.clip(np.concatenate([edges * (1 - 1e-13), edges * (1 + 1e-13)]), 0, end))
     mean, failures = (_integrals(timeline.at, edges) / end).tolist()
@@ -128,6 +130,9 @@ def course(risk: Risk, varying: set[str], step: float) -> Course:
     for _ in range(6):  # A peak may also lie between the jumps.
         timeline.at(np.clip(timeline.peak.time + np.linspace(-width, width, 21), 0, end))
         width /= 10
-    rate = max(failures, 0.0) if risk.compiled.monotone and varying and not risk.is_frequency else None
-    levels = (None if risk.is_frequency else _level(mean, 0.1), None if rate is None else _level(rate, 1e-5))
-    return Course(curve, mean, timeline.peak.probability, timeline.peak.time, rate, *levels)
+    rate = max(failures / share, 0.0) if risk.compiled.monotone and varying and not risk.is_frequency else None
+    counts_all = not curve[0].probability and not certain(
+        risk.state
+    )  # Otherwise it can be down with no failure counted.
+    levels = (None if risk.is_frequency else _level(mean, 0.1), _level(rate, 1e-5) if rate and counts_all else None)
+    return Course(curve, mean, timeline.peak.probability, timeline.peak.time * share, rate, *levels)

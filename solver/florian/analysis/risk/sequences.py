@@ -49,6 +49,8 @@ class Subtotal(NamedTuple):
     upper: float | None
     count: int | None  # type: ignore[assignment]
     min_cut: float | None
+    probability: float | None = None
+    """Given the initiator, if they all have the same."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,9 +87,10 @@ def _added(parts: Sequence[_Part]) -> tuple[int | None, float | None]:
 
 def _subtotal(name: str, parts: Sequence[_Part]) -> Subtotal:
     count, min_cut = _added(parts)
+    chance = parts[0].chance.value if len(parts) == 1 else None
     if any(part.frequency is None for part in parts):
-        return Subtotal(name, None, None, None, count, min_cut if len(parts) == 1 else None)
-    return Subtotal(name, *weighted_sum((part.frequency or 0.0, part.chance) for part in parts), count, min_cut)
+        return Subtotal(name, None, None, None, count, min_cut if len(parts) == 1 else None, chance)
+    return Subtotal(name, *weighted_sum((part.frequency or 0.0, part.chance) for part in parts), count, min_cut, chance)
 
 
 def _row(name: str, initiator: str, outcome: str, part: _Part) -> SequenceChance:

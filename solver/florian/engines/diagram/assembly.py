@@ -60,9 +60,20 @@ def add_modules(
         if function is not None:
             function.add(key, order, table)
         if family is not None:
-            if not is_convex(module.gates, [module.root])[0]:
-                table = bdd.upward_closure(table, len(order), budget, nodes)
-            family.add(key, order, _minimal(table, len(order), budget))
+            convex = is_convex(module.gates, [module.root])[0]
+            sets = _minimal(table, len(order), budget) if convex else _with_negation(table, len(order), budget, nodes)
+            family.add(key, order, sets)
+
+
+def _with_negation(table: NodeTable, levels: int, budget: Budget, nodes: int | None) -> NodeTable:
+    from florian.engines.diagram import bdd, subsumption
+
+    if not subsumption.fits(levels):
+        return _minimal(bdd.upward_closure(table, levels, budget, nodes), levels, budget)
+    most = min(bdd.export_limit(budget), nodes or 2**31)
+    return bdd.guarded(
+        lambda check: subsumption.minimal_sets(table, levels, most, check), bdd.node_limit(budget), budget
+    )
 
 
 def _minimal(table: NodeTable, levels: int, budget: Budget) -> NodeTable:

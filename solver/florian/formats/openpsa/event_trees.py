@@ -114,6 +114,13 @@ class TreeReader:
         return EventTree(self._name, starts[0], self._forks, self._tree.label, "additive" in self._tree.notes())
 
     def _notice(self) -> None:
+        every = [self._tree]
+        for element in every:
+            every += element.body
+        tested = {x.need("name"): None for x in every if x.tag == "test-functional-event"}
+        if foreign := [name for name in tested if name not in self._headings]:
+            cause = "a tree does not know the states of another's functional events, so these tests are always false"
+            self._draft.notice(f"{cause}: {listing(foreign)}", self._tree.where)
         if self._implied:
             cause = "forks collect nothing, so each heading is taken as the event that it fails"
             self._draft.notice(f"{cause}: {listing(self._implied)}", self._tree.where)

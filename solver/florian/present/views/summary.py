@@ -26,6 +26,7 @@ def table(summary: Summary) -> Grid:
         ("measures", len(model.measures) or None),
         ("initiators", len(model.initiators) + len(model.initiating_primes) or None),
         ("exclusive groups", joined(model.exclusions, "") or None),
+        ("substitutions with a source", joined(model.replacements, "") or None),
         ("sequences", len(model.sequences) or None),
         ("named states", joined(model.states, "") or None),
     ]

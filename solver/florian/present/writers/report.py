@@ -104,14 +104,13 @@ def _pictures(result: Result) -> Iterator[str]:
         rows = [(model.label(p.name) or p.name, p.parrying or 0.0, p.triggering or 0.0) for p in result.primes]
         yield power_chart(sorted(rows, key=lambda row: -max(row[1:]))[:_CHARTED_PRIMES])
     elif isinstance(result, Sequences):
+        rows = {row.name: row for row in result.sequences}
         for initiator in model.initiators:
-            own = [
-                (s.ending, r)
-                for s, r in zip(model.sequences, result.sequences, strict=True)
-                if s.initiator == initiator.name
-            ]
-            texts = {end: shown(probability.probability_cell(r)) for end, r in own}
-            yield event_tree_svg(model, initiator, texts)
+            own = {s.ending: rows[s.name] for s in model.sequences if s.initiator == initiator.name and s.name in rows}
+            if own:
+                yield event_tree_svg(
+                    model, initiator, {end: shown(probability.probability_cell(x)) for end, x in own.items()}
+                )
 
 
 def _lead(key: str, result: Result | str) -> str | None:

@@ -77,7 +77,9 @@ def initiator_grid(result: Probability) -> Grid:
 
 
 def mission_line(model: Model, hours: float) -> Iterator[Block]:
-    if uses_mission_time(model.expressions):
+    if model.phase:
+        yield Line(f"In the phase {model.phase.name}: {shown(hours * model.phase.fraction)} of {shown(hours)} hours.")
+    elif uses_mission_time(model.expressions):
         yield Line(f"Mission time: {shown(hours)} hours.", "dim")
 
 

@@ -24,7 +24,7 @@ def subtotals(what: str, rows: Iterable[Subtotal], total: float | None = None) -
             x.name,
             estimate_cell(*x[1:4]),
             Share(x.frequency / total) if total and x.frequency is not None else None,
-            *x[4:],
+            *x[4:6],
         )
         for x in sorted(rows, key=lambda row: -(row.upper or 0))
     ]
@@ -76,9 +76,10 @@ def blocks(result: Sequences) -> Iterator[Block]:
     elif len(result.outcomes) < len(result.sequences):
         yield Heading("Totals by outcome")
         yield Grid(("outcome", *figures), [(row.name, *cells(row)) for row in _by_risk(result.outcomes)])
-    if any(row.upper is not None for row in result.consequences):
+    if result.consequences:
         yield Heading("Totals by consequence")
-        yield subtotals("consequence", result.consequences)
+        totals = [(x.name, x.probability, estimate_cell(*x[1:4])) for x in result.consequences]
+        yield Grid(("consequence", "probability", "frequency"), totals)
     yield from mission_line(model, result.mission_time)
 
 

@@ -27,6 +27,9 @@ def course_blocks(course: Course, what: str) -> Iterator[Block]:
             f"The top fails {shown(course.failure_frequency)} times an hour. "
             f"As PFH, that lies in {_band(course.sil_high_demand)}."
         )
+    elif course.failure_frequency is not None:
+        rate = f"{shown(course.failure_frequency)} times an hour"
+        yield Line(f"Primes with a rate make the top fail {rate}. That leaves out the others, so it gets no SIL band.")
     every = math.ceil(len(course.curve) / _ROWS)
     yield Grid(("hours", what), [*course.curve[:-1:every], course.curve[-1]])
     if every > 1:
