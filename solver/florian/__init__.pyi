@@ -1,6 +1,7 @@
 """The public interface."""
 
 from .analysis.comparison.runs import Comparison as Comparison, Run as Run, compare as compare
+from .analysis.monitoring.profile import Overlap as Overlap, Period as Period, Profile as Profile, profile as profile
 from .analysis.overview import (
     Flip as Flip,
     StatePage as StatePage,
@@ -64,6 +65,7 @@ from .formats.load import from_links as from_links, from_rows as from_rows, load
 from .formats.tables.groups import read_groups as read_groups
 from .formats.tables.measures import read_measures as read_measures
 from .formats.tables.params import read_params as read_params
+from .formats.tables.schedule import Outage as Outage, read_schedule as read_schedule
 from .formats.tables.states import read_cases as read_cases, read_state as read_state
 from .formats.tables.template import write_params as write_params
 from .model.errors import (

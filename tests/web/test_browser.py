@@ -50,7 +50,7 @@ def show(page, folder, model, *state, **options):
 
 def test_the_report(page, tmp_path):
     show(page, tmp_path, florian.load(write(tmp_path, "m.toml", MODEL)), florian.State(active=["<b>valve</b>", "pump"]))
-    expect(page.locator(".headline")).to_contain_text("<i>flood</i> is happening")
+    expect(page.locator(".headline")).to_contain_text("“<i>flood</i>” is happening")
     expect(page.locator(".headline")).to_contain_text("Fix <b>valve</b>: cost 1, time 9. Proved optimal.")
     expect(page.locator(".outline .in-cost .name")).to_have_text("<b>valve</b>")
     rows = page.locator(".outline > div:visible .name")
@@ -110,7 +110,8 @@ def drive_the_monitor(page, model):
     valve, pump = (page.locator(f"[data-prime='{number}']") for number in (0, 1))
     expect(top).to_have_text("○ passive")
     valve.locator(".name").click()
-    expect(page.locator("#weak tbody td:last-child")).to_have_text(["pump", "</script><i>leak</i>"])
+    expect(page.locator("#weak tbody td:last-child")).to_have_text(["</script><i>leak</i>", "pump"])
+    expect(page.locator(".banner")).to_contain_text("is 0.44")
     pump.locator("[data-set=free]").click()
     expect(top).to_have_text("◐ free")
     pump.locator("[data-set=active]").click()
@@ -127,6 +128,11 @@ def drive_the_monitor(page, model):
     expect(top).to_have_text("○ passive")
     page.click("#undo")
     expect(top).to_have_text("● active")
+    page.reload()
+    expect(page.locator(".banner.amber")).to_contain_text("3.18 times the baseline")
+    page.fill("#reduce input", "25")
+    page.keyboard.press("Enter")
+    expect(page.locator("#reduction")).to_contain_text("Risk after: 0.44")
     with page.expect_download() as download:
         page.click("[data-download=state]")
     assert florian.read_state(model, download.value.path()) == florian.State(active=["<b>valve</b>", "pump"])

@@ -12,6 +12,10 @@ UNPRICED = "no prices are given, so each prime costs 1 and takes 1"
 _ONE = Decimal(1)
 
 
+class MissingPriceError(InputError):
+    """The question needs a price that the model lacks."""
+
+
 def charged(value: Value, action: str = "parry") -> str:
     """Which of its prices a prime pays for being made or held passive."""
     return action if value is Value.ACTIVE else "prevention"
@@ -34,7 +38,9 @@ def sum_known(prices: Iterable[Decimal | None]) -> Decimal | None:
 def missing_prices(model: Model, names: Sequence[str], what: str, hint: str = "") -> InputError:
     where = (model.measures.get(names[0]) or model.primes[names[0]]).where
     misspelt = [notice.rpartition(": ")[2] for notice in model.notices if "is ignored; did you mean" in notice]
-    return InputError(f"no {what} is given for {listing(names)}{f'; {misspelt[0]}' if misspelt else hint}", where)
+    return MissingPriceError(
+        f"no {what} is given for {listing(names)}{f'; {misspelt[0]}' if misspelt else hint}", where
+    )
 
 
 class PriceList:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from florian.analysis.overview import StatePage, Summary, check, state_page
 from florian.analysis.plans.options import PlanOptions
@@ -11,6 +12,7 @@ from florian.analysis.points.cover import covered
 from florian.analysis.points.defence import defence
 from florian.analysis.points.indicators import indicators
 from florian.analysis.points.stream import strong_points, weak_points
+from florian.analysis.reduction.reduce import reduce
 from florian.analysis.result import Result
 from florian.analysis.risk.probability import probability
 from florian.analysis.risk.sequences import sequences
@@ -27,6 +29,14 @@ _Work = Callable[[Budget], Result]
 _Answer = Result | InputError | LimitError
 
 
+class Sweeps(NamedTuple):
+    """What was asked about time and uncertainty."""
+
+    time_step: float | None = None
+    samples: int | None = None
+    seed: int = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report(Result):
     state: State
@@ -38,13 +48,16 @@ class Report(Result):
     """By name: an answer, or why there is none."""
 
 
-def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget) -> Report:
+def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget, sweeps: Sweeps) -> Report:
     """Run every analysis within one budget."""
     budget = replace(budget, deadline=budget.deadline - budget.overtime)  # Writing the report comes after it all.
     model = with_default_top(model)
     now = model.state(state)
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget)
-    answers = _in_turns(_work(model, None if state is None else now, page.top, summary, asked), budget)
+    given = None if state is None else now
+    work = _risk_work(model, given, asked, sweeps) if summary.with_probability or model.initiating_primes else {}
+    first = {"risk": work.pop("risk")} if work else {}
+    answers = _in_turns(first | _work(model, given, page.top, summary, asked, work), budget)
     plans = answers.pop("plans")
     assert isinstance(plans, Plans)
     cut = [name for name, answer in {"plans": plans, "state": page, **answers}.items() if _cut_short(answer)]
@@ -61,13 +74,17 @@ def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: 
     )
 
 
-def _work(model: Model, given: State | None, top: Value, summary: Summary, options: PlanOptions) -> dict[str, _Work]:
+def _work(
+    model: Model, given: State | None, top: Value, summary: Summary, options: PlanOptions, risk: dict[str, _Work]
+) -> dict[str, _Work]:
     """The sections, in the order in which they get the time."""
     hours, planner = options.mission_time, Planner(model, precompute=False)
+    answer = planner.answer_if_priced if risk else planner.answer
     front = replace(options, objective="cost", solver="auto", pareto=True, pessimal=False, probability=False)
-    work: dict[str, _Work] = {"plans": lambda b: planner.answer(given, options, b)}
+    work: dict[str, _Work] = {"plans": lambda b: answer(given, options, b)}
     if model.sequences:
         work["sequences"] = lambda b: sequences(model, given, mission_time=hours, time_limit=b)
+    work |= risk
     work["weak"] = lambda b: weak_points(model, None if top is Value.ACTIVE else given, limit=SHOWN, time_limit=b)
     work["strong"] = lambda b: strong_points(model, given if top else None, limit=SHOWN, time_limit=b)
     if summary.with_probability:
@@ -77,6 +94,23 @@ def _work(model: Model, given: State | None, top: Value, summary: Summary, optio
     if summary.uncontrollable:
         work["covered"] = lambda b: covered(model, limit=SHOWN, time_limit=b)
     work["defence"] = lambda b: defence(model, limit=SHOWN // 2, time_limit=b)
+    return work
+
+
+def _risk_work(model: Model, given: State | None, options: PlanOptions, sweeps: Sweeps) -> dict[str, _Work]:
+    hours, lessens = (
+        options.mission_time,
+        any(x.factor for x in model.measures.values()) or any(x.factor for x in model.primes.values()),
+    )
+    work: dict[str, _Work] = {"risk": lambda b: probability(model, given, mission_time=hours, time_limit=b)}
+    if given:
+        work["baseline"] = lambda b: probability(model, mission_time=hours, time_limit=b)
+    work["likeliest"] = lambda b: weak_points(model, given, cut_off=0, limit=SHOWN, mission_time=hours, time_limit=b)
+    if lessens:
+        demands = {key: getattr(options, key) for key in ("budget", "deadline", "require", "forbid", "action")}
+        work["reduction"] = lambda b: reduce(model, given, pareto=True, mission_time=hours, time_limit=b, **demands)
+    if sweeps.time_step is not None or sweeps.samples is not None:
+        work["sweeps"] = lambda b: probability(model, given, mission_time=hours, time_limit=b, **sweeps._asdict())
     return work
 
 
@@ -94,8 +128,9 @@ def _in_turns(work: Mapping[str, _Work], budget: Budget) -> dict[str, _Answer]:
         if short.expired and _cut_short(answers[name]):
             unfinished.append(name)
     for name in unfinished:
-        if budget.remaining > turn:
-            answers[name] = _attempt(name, work[name], budget)
+        if budget.remaining > turn:  # Plans and fronts improve for as long as they may, so they must leave time.
+            endless = name in ("plans", "reduction") and name != unfinished[-1]
+            answers[name] = _attempt(name, work[name], budget.share(0.4) if endless else budget)
     return answers
 
 

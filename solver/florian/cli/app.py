@@ -26,20 +26,34 @@ COMMANDS: dict[str, Callable[..., int]] = {
     "covered": questions.covered,
     "probability": questions.probability,
     "sequences": questions.sequences,
+    "profile": risk.profile,
     "report": files.report,
     "serve": files.serve,
     "convert": files.convert,
     "template": files.template,
     "compare": plans.compare,
 }
-_ALIASES = {"cutsets": "weak", "pathsets": "strong"}
+_GROUPS = {
+    "decide": ("plan", "reduce", "scenarios", "defence"),
+    "quantify": ("probability", "sequences", "profile"),
+    "understand": ("weak", "strong", "state", "indicators", "covered"),
+    "show": ("report", "serve"),
+    "files and solvers": ("check", "convert", "template", "compare"),
+}
+_ALIASES = {
+    "cutsets": ("weak",),
+    "pathsets": ("strong",),
+    "importance": ("probability", "--importance"),
+    "frequency": ("probability",),
+    "monitor": ("serve",),
+}
 _HELP = """usage: florian COMMAND MODEL [MODEL ...] [options]
 
 Logical risk analysis of fault trees: what to fix or protect, at least cost or time, with proof.
 
-commands:
 {commands}
 
+`importance`, `frequency`, `cutsets`, `pathsets` and `monitor` lead to the right one.
 `florian COMMAND --help` lists a command's options, and `florian --version` gives the release.
 
 exit status: 0 answered; 1 no plan exists; 2 bad input or usage; 3 a time or size limit cut the answer short;
@@ -48,7 +62,10 @@ exit status: 0 answered; 1 no plan exists; 2 bad input or usage; 3 a time or siz
 
 def _overview() -> str:
     summaries = {name: (inspect.getdoc(command) or "").split("\n")[0] for name, command in COMMANDS.items()}
-    return _HELP.format(commands="\n".join(f"  {name:<13}{summary}" for name, summary in summaries.items()))
+    groups = (
+        "\n".join([f"{group}:", *(f"  {x:<13}{summaries[x]}" for x in names)]) for group, names in _GROUPS.items()
+    )
+    return _HELP.format(commands="\n\n".join(groups))
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
@@ -56,9 +73,10 @@ def _dispatch(arguments: Sequence[str]) -> int:
     if name in ("", "-h", "--help", "--version"):
         print(f"florian {__version__}" if name == "--version" else _overview())
         return status.ANSWERED if name else status.BAD_INPUT
-    if _ALIASES.get(name, name) not in COMMANDS:
+    command, *implied = _ALIASES.get(name, (name,))
+    if command not in COMMANDS:
         raise InputError(f"'{name}' is not a command{suggestion(name, COMMANDS) or '; see florian --help'}")
-    return call_with_arguments(f"florian {name}", COMMANDS[_ALIASES.get(name, name)], arguments[1:])
+    return call_with_arguments(f"florian {name}", COMMANDS[command], [*implied, *arguments[1:]])
 
 
 def run(arguments: Sequence[str], leave: Callable[[int], NoReturn] | None = None) -> int:

@@ -11,7 +11,7 @@ from typing import Annotated
 import florian
 from florian.cli import status
 from florian.cli.console import notify, say
-from florian.cli.options import Limits, ModelOptions, StateOptions
+from florian.cli.options import Limits, ModelOptions, Sampling, StateOptions, Watching
 from florian.cli.parser import Option
 from florian.cli.plans import Aim, Wishes
 from florian.cli.session import session
@@ -80,6 +80,8 @@ def report(
     wishes: Wishes,
     given: StateOptions,
     limits: Limits,
+    sampling: Sampling,
+    time_step: Annotated[float | None, Option("Add the risk over the mission, every so many hours.", "HOURS")] = None,
     output: Annotated[Path, Option("The file to write.", "FILE", flags=("--output", "-o"))] = Path("report.html"),
 ) -> int:
     """Write every analysis as one HTML file that works offline. The time limit is 60 seconds unless given."""
@@ -90,7 +92,15 @@ def report(
     with session(source, given, limits, output, _DRAWING_SECONDS_PER_EVENT) as run:
         command = shlex.join(["florian", *sys.argv[1:]])
         found = florian.report(
-            run.model, output, run.state, command=command, time_limit=run.budget, **wishes.keywords(run.model)
+            run.model,
+            output,
+            run.state,
+            command=command,
+            time_step=time_step,
+            samples=sampling.samples,
+            seed=sampling.seed,
+            time_limit=run.budget,
+            **wishes.keywords(run.model),
         )
         code = run.close(found, status.NO_PLAN if found.plans.infeasible else status.ANSWERED)
     say("wrote", str(output))
@@ -101,21 +111,25 @@ def serve(
     source: ModelOptions,
     wishes: Wishes,
     given: StateOptions,
+    watching: Watching,
     port: Annotated[int, Option("The port on this machine; 0 takes any free one.", "N")] = 8765,
     time_limit: Annotated[float, Option("The limit of each answer.", "SECONDS")] = 5.0,
     browser: Annotated[bool, Option("Open the page in a browser.", flags=("--open",))] = False,
 ) -> int:
-    """Run a local risk monitor: click primes, and see the plans change. Stop it with Ctrl-C."""
+    """Run a local risk monitor: click primes, and see the risk and the plans. Stop it with Ctrl-C."""
     try:
         from florian.web.server import LOOPBACK, listen
     except ImportError:
         raise InputError(
             "serve needs Flask: install Florian with its 'web' extra, as in pip install '.[web]'"
         ) from None
+    from florian.web.gauge import gauge_for
     from florian.web.monitor import Monitor
 
     with session(source, given, Limits()) as run:
-        server = listen(Monitor(run.model, run.state, time_limit, **wishes.keywords(run.model)), port)
+        outages = watching.outages(run.model, source.encoding)
+        gauge = gauge_for(run.model, wishes.mission_time, watching.ratios, outages, time_limit, run.budget, run.notices)
+        server = listen(Monitor(run.model, run.state, time_limit, gauge, **wishes.keywords(run.model)), port)
     notify(run.notices)
     address = f"http://{LOOPBACK}:{server.port}/"
     print(f"Florian is at {address}", flush=True)

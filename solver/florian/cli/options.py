@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
+import florian
 from florian.analysis.result import one_of
 from florian.cli.parser import Option
 from florian.formats.load import load
@@ -228,3 +229,21 @@ class GroupOptions:
 class Sampling:
     samples: Annotated[int | None, Option("Draw the primes' distributions N times.", "N", "uncertainty")] = None
     seed: Annotated[int, Option("The same seed gives the same draws.", "S", "uncertainty")] = 0
+
+
+@dataclass
+class Watching:
+    schedule: Annotated[
+        Path | None, Option("A table of outages: name, start and end, in hours or as dates.", "FILE")
+    ] = None
+    bands: Annotated[str, Option("The ratios to the baseline from which the risk is amber, and red.", "A,R")] = "2,10"
+
+    @property
+    def ratios(self) -> list[float]:
+        try:
+            return [float(ratio) for ratio in self.bands.split(",")]
+        except ValueError:
+            raise InputError(f"--bands takes two ratios, such as 2,10, not '{self.bands}'") from None
+
+    def outages(self, model: Model, encoding: str | None) -> "list[florian.Outage] | None":
+        return florian.read_schedule(model, self.schedule, encoding) if self.schedule else None

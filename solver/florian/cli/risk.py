@@ -5,9 +5,10 @@ from typing import Annotated
 
 import florian
 from florian.cli import status
-from florian.cli.options import MissionTime, ModelOptions, RunOptions, Sampling, StateOptions, Workers, names
+from florian.cli.options import MissionTime, ModelOptions, RunOptions, Sampling, StateOptions, Watching, Workers, names
 from florian.cli.parser import Option
-from florian.cli.session import answer, session
+from florian.cli.session import answer, refuse_overwriting, session
+from florian.model.errors import InputError
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 
 
@@ -67,3 +68,32 @@ def reduce(
             time_limit=run.budget,
         )
         return answer(run, how, result, status.NO_PLAN if result.infeasible else status.ANSWERED)
+
+
+def profile(
+    source: ModelOptions,
+    given: StateOptions,
+    how: RunOptions,
+    watching: Watching,
+    allowance: Annotated[
+        float | None, Option("Say how long the state may last before it adds this risk.", "RISK")
+    ] = None,
+    mission_time: MissionTime = DEFAULT_MISSION_TIME,
+) -> int:
+    """Give the risk of a maintenance schedule over time, and how long a state may last."""
+    if watching.schedule is None and allowance is None:
+        raise InputError("give --schedule FILE, or --allowance RISK, or both")
+    with session(source, given, how) as run:
+        if how.output and watching.schedule:
+            refuse_overwriting(how.output, [watching.schedule])
+        outages = watching.outages(run.model, source.encoding)
+        result = florian.profile(
+            run.model,
+            outages,
+            run.state,
+            allowance=allowance,
+            bands=watching.ratios,
+            mission_time=mission_time,
+            time_limit=run.budget,
+        )
+        return answer(run, how, result)

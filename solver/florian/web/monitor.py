@@ -1,6 +1,7 @@
 """What the monitor's page asks, answered from one planner. The page holds the state, so there is no session."""
 
 import csv
+import hashlib
 import io
 import threading
 from collections.abc import Iterable, Sequence
@@ -9,6 +10,7 @@ from typing import Any
 from florian.analysis.overview import StateReader
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
+from florian.analysis.plans.results import Plans
 from florian.analysis.points.stream import weak_points
 from florian.analysis.pricing import charged, price_of
 from florian.analysis.top import with_default_top
@@ -16,14 +18,16 @@ from florian.formats.numbers import NumberReader
 from florian.formats.tables.sheets import Cell, csv_cell
 from florian.formats.tables.template import params_rows
 from florian.model.errors import NOWHERE, InputError
+from florian.model.limits import Budget
 from florian.model.prices import KINDS
 from florian.model.purchases import bought_whole, for_purchases, state_for_purchases
 from florian.model.state import State, Value, parse_value
 from florian.model.system import Model
 from florian.present.document import Block, Heading, Line, headed, sentence
 from florian.present.views import points
+from florian.present.writers.headlines import headline, plan_cards
 from florian.present.writers.html import blocks_html, render, tree_panels
-from florian.present.writers.report import headline, plan_cards
+from florian.web.gauge import Gauge
 
 DEFAULT_SECONDS = 5.0
 _NEAREST = 8
@@ -31,22 +35,33 @@ _NEAREST = 8
 
 class Monitor:
     def __init__(
-        self, model: Model, state: State | str | None = None, seconds: float = DEFAULT_SECONDS, **options: Any
+        self,
+        model: Model,
+        state: State | str | None = None,
+        seconds: float = DEFAULT_SECONDS,
+        gauge: Gauge | None = None,
+        **options: Any,
     ) -> None:
         model = with_default_top(model)
         whole = bought_whole(model, model.state(state))
         state, model = state_for_purchases(model, model.state(state), whole), for_purchases(model, whole)
         self._model = model
         self._seconds = seconds
-        self._options, self._action = options, PlanOptions(**options).action
+        self._gauge = gauge
+        self._options = PlanOptions(**options)
+        self._action = self._options.action
         self._planner, self._reader = Planner(model), StateReader(model)
         self._lock = threading.Lock()
         self._edits: dict[str, Any] = {}
         self._primes = self._planner.primes
         self._number = {name: number for number, name in enumerate(self._primes)}
         self._start = model.state(state)
-        self._planner.plan(self._start, time_limit=seconds, **options)  # Bad options are refused before the page opens.
+        self._answer(self._start, Budget.of(seconds))  # Bad options are refused before the page opens.
         self._tree = tree_panels(model, self._reader.values(self._start), {})
+
+    def _answer(self, state: State, budget: Budget) -> Plans:
+        answer = self._planner.answer_if_priced if self._gauge else self._planner.answer
+        return answer(state, self._options, budget)
 
     def _values(self, state: State) -> list[str]:
         return [str(value) for value in state.values_of(self._primes)]
@@ -59,6 +74,7 @@ class Monitor:
             "events": list(event.values()),
             "prime_events": [event[name] for name in self._primes],
             "action": self._action,
+            "key": hashlib.sha256(repr((self._primes, self._values(self._start))).encode()).hexdigest(),
         }
         primes = [model.primes[name] for name in self._primes]
         return render(
@@ -69,6 +85,7 @@ class Monitor:
             price_headings=headed(model, KINDS),
             tree=self._tree,
             start=start,
+            weighed=self._gauge is not None,
         )
 
     def _state(self, question: Any) -> State:
@@ -98,7 +115,7 @@ class Monitor:
             if edits != self._edits:
                 self._planner.reprice(self._priced(edits))
                 self._edits = edits
-            result = self._planner.plan(state, time_limit=self._seconds, **self._options)
+            result = self._answer(state, Budget.of(self._seconds))
         values = self._reader.values(state)
         held = zip(self._primes, state.values_of(self._primes), strict=True)
         useful = [kind for kind, plan in result.plans.items() if any(map(state.value, plan.primes))]
@@ -118,6 +135,7 @@ class Monitor:
                 cards=plan_cards(result),
                 notices=notices,
                 live=True,
+                weighed=self._gauge is not None,
                 applicable=useful,
             ),
         }
@@ -134,7 +152,20 @@ class Monitor:
             blocks[1:] = [Line("None is needed: the top is active already.", "dim")]
         else:
             blocks += points.with_labels(found)
-        return {"points": found.points, "html": blocks_html(blocks)}
+        likeliest = self._gauge.likeliest(state) if self._gauge and found.points != ((),) else []
+        return {"points": found.points, "html": blocks_html(likeliest or blocks)}
+
+    def _weighing(self) -> Gauge:
+        if self._gauge is None:
+            raise InputError("the model has no probabilities")
+        return self._gauge
+
+    def risk(self, question: Any) -> dict[str, Any]:
+        return self._weighing().risk(self._state(question))
+
+    def reduce(self, question: Any) -> dict[str, Any]:
+        state = self._state(question)
+        return self._weighing().reduction(self._priced(question.get("prices", {})), state, question)
 
     def state_csv(self, question: Any) -> str:
         state = self._state(question)

@@ -49,6 +49,8 @@ def create_app(monitor: Monitor, port: int) -> Flask:
     app.add_url_rule("/", "page", monitor.page)
     app.add_url_rule("/api/plans", "plans", lambda: monitor.plans(request.json), methods=["POST"])
     app.add_url_rule("/api/weak", "weak", lambda: monitor.weak(request.json), methods=["POST"])
+    app.add_url_rule("/api/risk", "risk", lambda: monitor.risk(request.json), methods=["POST"])
+    app.add_url_rule("/api/reduce", "reduce", lambda: monitor.reduce(request.json), methods=["POST"])
     for name, table in (("state", monitor.state_csv), ("prices", monitor.prices_csv)):
         app.add_url_rule(
             f"/api/{name}.csv",

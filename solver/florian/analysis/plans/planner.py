@@ -14,6 +14,7 @@ from florian.analysis.plans.results import Plan, Plans
 from florian.analysis.plans.schedule import as_plan
 from florian.analysis.plans.search import PlanSearch
 from florian.analysis.plans.verify import verified
+from florian.analysis.pricing import MissingPriceError
 from florian.analysis.result import logic_notices
 from florian.analysis.top import with_default_top
 from florian.engines.optimise.task import Answer
@@ -104,6 +105,15 @@ class Planner:
         if options.pessimal:
             result = _with_pessimal(result, search)
         return self._forecast.added_to(result, now, budget) if options.probability else result
+
+    def answer_if_priced(self, state: State | str | None, options: PlanOptions, budget: Budget) -> Plans:
+        """For a page that has more to show: where a price is missing, there are no plans, and `reason` says why."""
+        try:
+            return self.answer(state, options, budget)
+        except MissingPriceError as error:
+            top = self._compiled.value(self._model.state(state).values_of(self._compiled.primes))
+            goal = options.goal or ("parry" if top else "prevent")
+            return Plans(model=self._model, state=top, goal=goal, options=options, plans={}, reason=error.cause)
 
     def question(self, state: State | str | None, options: PlanOptions, budget: Budget | None = None) -> Encoding:
         """A request as a circuit with weights, unsolved. What it returns belongs to a subpackage, and may change."""

@@ -33,7 +33,7 @@ def label(x: float, y: float, text: str, anchor: str = "middle", most: int = 60)
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(short)}</text>'
 
 
-class _Axis:
+class Axis:
     """Round ticks around some values, mapped onto pixels."""
 
     def __init__(
@@ -55,8 +55,8 @@ class _Axis:
 
 def _plot(series: Mapping[str, Sequence[tuple[float, float]]], titles: tuple[str, str, str], cactus: bool) -> str:
     every = [point for points in series.values() for point in points] or [(1.0, 1.0)]
-    x = _Axis([point[0] for point in every], _LEFT, _WIDTH - _RIGHT, whole=cactus)
-    y = _Axis([point[1] for point in every], _HEIGHT - _BOTTOM, _TOP, log=cactus)
+    x = Axis([point[0] for point in every], _LEFT, _WIDTH - _RIGHT, whole=cactus)
+    y = Axis([point[1] for point in every], _HEIGHT - _BOTTOM, _TOP, log=cactus)
     grid = [f"M{_LEFT} {y(tick):.1f}H{_WIDTH - _RIGHT}" for tick in y.ticks]
     grid += [f"M{x(tick):.1f} {_TOP}V{_HEIGHT - _BOTTOM}" for tick in x.ticks]
     parts = [

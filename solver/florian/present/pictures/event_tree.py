@@ -1,45 +1,81 @@
-"""An event tree as SVG: a line for each path, from the initiator on the left to the sequences on the right."""
+"""An event tree as analysts draw it: a column for each heading, success upward, and the sequences on the right."""
 
+import textwrap
 from collections.abc import Mapping
+from html import escape
+from typing import NamedTuple
 
 from florian.model.event_tree import Initiator, Node, exits
 from florian.model.system import Model
+from florian.model.walks import post_order
 from florian.present.pictures.charts import frame, label
 
-_STEP, _LINE, _MAX_LINES = 124, 36, 300
+_STEP, _LINE, _HEAD, _MAX_LINES = 92, 24, 56, 300
+_WORDS = {"success": "works", "failure": "fails"}
+_Column = tuple[str, int]
+"""A heading, and how often it has been asked before on the path."""
 
 
-def event_tree_svg(model: Model, initiator: Initiator, results: Mapping[str, str]) -> str:
-    """`results` has the text to write after each ending. Past `_MAX_LINES` lines, the rest is left to the table."""
-    trees = model.event_trees
-    wires, texts, ends = [], [label(8, 30, initiator.name, "start", 18)], []
-    line = deepest = 0
-    # An entry is a target, its column, the line that it forks from, and the words on the way to it.
-    stack: list[tuple[Node, int, int | None, tuple[str, str]]] = [(("tree", "", initiator.tree), 1, None, ("", ""))]
-    while stack and line < _MAX_LINES:
-        node, column, origin, (heading, state) = stack.pop()
-        x, y = column * _STEP, 36 + line * _LINE
-        if origin is not None:
-            wires.append(f"M{x - _STEP} {36 + origin * _LINE}V{y}H{x}")
-            texts += [
-                label(x - _STEP + 5, y - 17, heading, "start", 17),
-                label(x - _STEP + 5, y - 4, state, "start", 17),
-            ]
-        deepest = max(deepest, column)
+class _Way(NamedTuple):
+    """A line of the picture: its ending, the forks on the way, and how many of them it shares with the line above."""
+
+    ending: str
+    forks: tuple[tuple[_Column, str], ...]
+    shared: int
+
+
+def _ways(model: Model, initiator: Initiator) -> tuple[list[_Way], bool]:
+    """The first lines, and whether there are more."""
+    trees, ways, shared = model.event_trees, list[_Way](), 0
+    stack: list[tuple[Node, tuple[tuple[_Column, str], ...], int]] = [(("tree", "", initiator.tree), (), 0)]
+    while stack and len(ways) < _MAX_LINES:
+        node, forks, parted = stack.pop()
+        shared = min(shared, parted)
         if node[0] == "sequence":
-            ends.append((x, y, node[2]))
-            line += 1
+            ways.append(_Way(node[2], forks, shared))
+            shared = len(forks)
             continue
         heading = trees[node[1]].forks[node[2]].heading if node[0] == "fork" else ""
-        for path, target in reversed(exits(trees, node)):
-            stack.append(
-                (target, column + 1, line, (heading, path.state)) if heading else (target, column, None, ("", ""))
-            )
-    right = deepest * _STEP + 12
-    wires += [f"M8 36H{_STEP}", *(f"M{x} {y}H{right}" for x, y, _ in ends)]
-    texts += [label(right + 8, y + 4, f"{name}: {results.get(name, '')}", "start") for _, y, name in ends]
-    if stack:
-        texts.append(label(8, 36 + line * _LINE, "Further paths are left out of this picture.", "start"))
-        line += 1
+        column = (heading, sum(asked[0] == heading for asked, _ in forks))
+        downward = sorted(exits(trees, node), key=lambda way: way[0].state.casefold() != "success")
+        for path, target in reversed(downward):
+            stack.append((target, (*forks, (column, path.state)) if heading else forks, len(forks)))
+    return ways, bool(stack)
+
+
+def _columns(ways: list[_Way]) -> dict[_Column, int]:
+    """Each heading after those that are asked before it."""
+    before: dict[_Column, dict[_Column, None]] = {}
+    for way in ways:
+        for place, (column, _) in enumerate(way.forks):
+            before.setdefault(column, {}).update({x: None for x, _ in way.forks[max(0, place - 1) : place]})
+    return {column: number for number, column in enumerate(post_order(before, before.__getitem__), 1)}
+
+
+def _header(number: int, text: str) -> str:
+    lines = textwrap.wrap(text, 11 if text.isupper() else 14, max_lines=3, placeholder="…")
+    box = f'<rect x="{number * _STEP}" width="{_STEP}" height="{_HEAD - 8}" fill="#eef1f5" stroke="#fff"/>'
+    words = "".join(label((number + 0.5) * _STEP, 35 - 7 * len(lines) + 14 * n, line) for n, line in enumerate(lines))
+    return f"<g><title>{escape(text)}</title>{box}{words}</g>"
+
+
+def event_tree_html(model: Model, initiator: Initiator, results: Mapping[str, tuple[str, str]], figure: str) -> str:
+    """`results` has each ending's end state and its `figure`. They stand apart, so that they stay in view."""
+    ways, more = _ways(model, initiator)
+    columns = _columns(ways)
+    right, wires, texts, line_of = (len(columns) + 1) * _STEP, [], [_header(0, initiator.name)], list[float]()
+    texts += [_header(number, heading) for (heading, _), number in columns.items()]
+    for line, way in enumerate(ways):
+        y = _HEAD + (line + 0.5) * _LINE
+        x = columns[way.forks[way.shared][0]] * _STEP + 8 if line and way.shared < len(way.forks) else 8
+        origin = line_of[min(way.shared, len(line_of) - 1)] if line_of else y
+        wires.append(f"M{x} {origin}V{y}H{right}")
+        line_of[way.shared + 1 :] = [y] * (len(way.forks) + 1 - way.shared)
+        for column, state in way.forks[way.shared :]:
+            texts.append(label(columns[column] * _STEP + 13, y - 4, _WORDS.get(state.casefold(), state), "start", 12))
     body = f'<path d="{"".join(wires)}" fill="none" stroke="#46515e" stroke-width="1.3"/>{"".join(texts)}'
-    return frame(right + 300, 24 + line * _LINE, f"Event tree {initiator.tree}", body)
+    picture = frame(right, _HEAD + len(ways) * _LINE, f"Event tree {initiator.tree}", body)
+    rows = [("sequence", "end state", figure), *((way.ending, *results.get(way.ending, ("", ""))) for way in ways)]
+    ends = "".join(f'<span title="{escape(cell)}">{escape(cell)}</span>' for row in rows for cell in row)
+    remark = '<p class="dim">Further paths are left to the table.</p>' if more else ""
+    return f'<div class="event-tree"><div>{picture}</div><div class="ends">{ends}</div></div>{remark}'

@@ -7,6 +7,7 @@ from html import escape
 
 from florian.model.events import Gate, Op
 from florian.model.state import Value
+from florian.model.stochastic.expressions import constant_rate
 from florian.model.system import Model
 from florian.present.document import MARKS
 from florian.present.outline import caption
@@ -42,9 +43,28 @@ STYLE = """
 .tree .free rect,.tree .free path{fill:#fdf0c8;stroke:#8a6100}
 .tree .note,.tree .mark{font-size:9.5px;fill:#4c5866}.tree .note{text-anchor:start}.tree .mark{text-anchor:end}
 .tree .tag{font-size:9px;font-weight:700;fill:#0b57d0;text-anchor:end;display:none}
-.tree .planned rect{stroke:#0b57d0;stroke-width:3}.tree .planned .tag{display:inline}
+.tree .success.active rect,.tree .success.active path{fill:#eaf6ee;stroke:#1b7f3b}
+.tree .in-cost rect{stroke:#0b57d0;stroke-width:3}.tree .in-cost .cheap,.tree .in-time .fast{display:inline}
+.tree .in-time rect{stroke:#7b3fb0;stroke-width:3}.tree .in-time:not(.in-cost) rect{stroke-dasharray:6 3}
+.tree .fast{fill:#7b3fb0}.tree .cheap{text-anchor:start}
 .tree a .note{fill:#0b57d0;text-decoration:underline}
 """
+
+
+_TAGS = (
+    f'<text class="tag cheap" x="{-_BOX_WIDTH // 2}" y="-4">CHEAPEST</text>'
+    f'<text class="tag fast" x="{_BOX_WIDTH // 2}" y="-4">FASTEST</text>'
+)
+
+
+def successes(model: Model) -> set[str]:
+    """The gates of event trees that only say that some headings have worked. Their being active is no alarm."""
+    found: set[str] = set()
+    for name, gate in model.gates.items():
+        made = gate.derived and gate.inner and gate.inputs
+        if made and ((gate.op is Op.NOT and name.startswith("not ")) or found.issuperset(gate.inputs)):
+            found.add(name)
+    return found
 
 
 def _corner(box: Box) -> tuple[float, float]:
@@ -80,12 +100,13 @@ class Drawing:
         self,
         model: Model,
         values: Mapping[str, Value] | None = None,
-        planned: Collection[str] = (),
+        planned: Mapping[str, Collection[str]] | None = None,
         paged: bool = False,
     ) -> None:
         self._model = model
         self._values = values
-        self._planned = planned
+        self._planned = planned or {}
+        self.successes = successes(model)
         self.pages = pages(model, 8, 5) if paged else pages(model)
         self._page_of = {box.name: number for number, page in enumerate(self.pages) for box in page if box.opened}
         self._uses = Counter(box.name for page in self.pages for box in page[1:])
@@ -106,6 +127,13 @@ class Drawing:
             return _ENDS[prime.kind], "uncontrolled", None
         return _ENDS[prime.kind], "shared" if self._uses[name] > 1 else "", None
 
+    def _figure(self, name: str) -> str:
+        prime = self._model.primes[name]
+        rate = constant_rate(prime.probability)
+        figures = ((prime.frequency, "{:.3g} a year"), (prime.probability, "p = {:.3g}"), (rate, "{:.3g} an hour"))
+        text = next((form.format(value) for value, form in figures if isinstance(value, float)), "")
+        return text and f'<text class="note" x="17" y="{_BOX_HEIGHT + 29}">{text}</text>'
+
     def _box(self, box: Box, number: int) -> str:
         model, name = self._model, box.name
         (x, y), (shape, note, link) = _corner(box), self._symbol(box, number)
@@ -116,9 +144,9 @@ class Drawing:
         value = self._values[name] if self._values else None
         mark = f"{MARKS[value]} {value}" if value else ""
         classes = "" if value is None else str(value)
-        if name in self._planned:
-            classes += " planned"
-        tag = f'<text class="tag" x="{_BOX_WIDTH // 2}" y="-4">PLAN</text>' if name in model.primes else ""
+        kinds = [kind for kind, primes in self._planned.items() if name in primes]
+        classes += "".join(f" planned in-{kind}" for kind in kinds) + (" success" if name in self.successes else "")
+        tag = _TAGS + self._figure(name) if name in model.primes else ""
         drawn = (
             f'<g class="{classes}" data-event="{self.index[name]}" transform="translate({x:g} {y:g})">'
             f"<title>{escape(full)}</title>"

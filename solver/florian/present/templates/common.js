@@ -33,6 +33,7 @@ function find() {
 
 const visited = [0];
 function turnTo(page) {
+  if (page >= one("#page").length) return;
   all(".pages figure").forEach((figure, number) => { figure.hidden = number !== page; });
   one("#page").value = page;
   if (visited.at(-1) !== page) visited.push(page);
@@ -71,7 +72,4 @@ document.addEventListener("click", ({ target }) => {
 });
 one("#find").addEventListener("input", find);
 one("#page")?.addEventListener("change", ({ target }) => turnTo(Number(target.value)));
-for (const heading of all("th")) {
-  heading.tabIndex = 0;
-  heading.addEventListener("keydown", ({ key }) => key === "Enter" && sortBy(heading));
-}
+document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("th") && sortBy(target));

@@ -7,7 +7,9 @@ const drawn = start.events.map(() => []);
 for (const element of all("[data-event]")) drawn[element.dataset.event].push(element);
 const painted = [];
 const past = [];
-let now = { state: start.state, prices: {} };
+const kept = JSON.parse(sessionStorage.getItem(start.key) ?? "{}");  // So that a reload keeps the state.
+const readings = kept.readings ?? [];
+let now = kept.now ?? { state: start.state, prices: {} };
 let latest = null;
 let answered = null;
 let asking = false;
@@ -30,6 +32,53 @@ function dress(element, value, plans) {
   for (const kind of ["cost", "time"]) element.classList.toggle(`in-${kind}`, plans.includes(kind));
 }
 
+function paintStates(plansOf) {
+  primeRows.forEach((row, prime) => {
+    dress(row, now.state[prime], plansOf[prime] ?? []);
+    for (const button of all("[data-set]", row)) {
+      const pressed = String(button.dataset.set === now.state[prime]);
+      if (button.getAttribute("aria-pressed") !== pressed) button.setAttribute("aria-pressed", pressed);
+    }
+  });
+}
+
+// A bar for each state so far, on a logarithmic scale.
+function paintHistory() {
+  const logs = readings.filter(({ risk }) => risk > 0).map(({ risk }) => Math.log10(risk));
+  const low = Math.min(...logs) - 0.5, high = Math.max(...logs);
+  one("#history").replaceChildren(...readings.map(({ risk, band }) => {
+    const bar = Object.assign(document.createElement("span"), { className: band, title: risk.toPrecision(3) });
+    bar.style.height = `${risk > 0 ? 100 * (Math.log10(risk) - low) / (high - low) : 2}%`;
+    return bar;
+  }));
+}
+
+// The risk has a queue of its own, since it is known long before a large model's plans are.
+let weighed = null;
+let weighing = false;
+async function weigh() {
+  if (!one("#risk") || weighing || weighed === now.state) return;
+  const question = now;
+  weighing = true;
+  one("#risk").setAttribute("aria-busy", true);
+  one("#reduction").replaceChildren();
+  try {
+    const reading = await (await post("api/risk", question)).json();
+    const state = String(question.state.flatMap((value, prime) => value === "active" ? [prime] : []));
+    if (readings.at(-1)?.state !== state) readings.push({ risk: reading.risk, band: reading.band, state });
+    readings.splice(0, readings.length - 60);
+    sessionStorage.setItem(start.key, JSON.stringify({ now: question, readings }));
+    one("#risk").innerHTML = reading.html;
+    one("#risk").setAttribute("aria-busy", question.state !== now.state);
+    paintHistory();
+  } catch (error) {
+    one("#risk").textContent = `The risk is not known: ${error.message}`;
+  }
+  weighed = question.state;
+  weighing = false;
+  await weigh();
+}
+
 function paint(answer) {
   const plansOf = primeRows.map(() => []);
   for (const [kind, primes] of Object.entries(answer.plans)) for (const prime of primes) plansOf[prime].push(kind);
@@ -45,12 +94,8 @@ function paint(answer) {
       element.querySelector(".mark").textContent = inDiagram && value === "passive" ? "" : MARKS[value];
     }
   });
+  paintStates(plansOf);
   primeRows.forEach((row, prime) => {
-    dress(row, now.state[prime], plansOf[prime]);
-    for (const button of all("[data-set]", row)) {
-      const pressed = String(button.dataset.set === now.state[prime]);
-      if (button.getAttribute("aria-pressed") !== pressed) button.setAttribute("aria-pressed", pressed);
-    }
     all("input", row).forEach((input, kind) => {
       if (input.dataset.shown !== answer.prices[prime][kind]) input.value = input.dataset.shown = answer.prices[prime][kind];
     });
@@ -63,14 +108,18 @@ function paint(answer) {
 async function refresh() {
   one("#undo").disabled = past.length === 0;
   for (const part of all("#answer, #weak")) part.setAttribute("aria-busy", true);
+  paintStates([]);
+  const risk = weigh();
   if (asking) return;
   asking = true;
+  await risk;
   const question = now;
   try {
     const answer = await (await post("api/plans", question)).json();
     if (question === now) {
       paint(answer);
       answered = question;
+      sessionStorage.setItem(start.key, JSON.stringify({ now, readings }));
       one("#answer").setAttribute("aria-busy", false);
       post("api/weak", question).then(response => response.json()).then(weak => {
         if (question !== now) return;
@@ -133,6 +182,24 @@ one("#primes").addEventListener("change", ({ target }) => {
   const key = `${now.state[prime] === "active" ? start.action : "prevention"}_${target.dataset.kind}`;
   delete target.dataset.shown;
   change({ prices: { ...now.prices, [prime]: { ...now.prices[prime], [key]: target.value } } });
+});
+
+one("#primes").addEventListener("keydown", event => {
+  if (!event.target.matches("[data-toggle]") || !["Enter", " "].includes(event.key)) return;
+  event.preventDefault();
+  event.target.click();
+});
+
+one("#reduce")?.addEventListener("submit", async event => {
+  event.preventDefault();
+  const question = now, { question: kind, value } = Object.fromEntries(new FormData(event.target));
+  one("#reduction").textContent = "Looking for the best measures…";
+  try {
+    const answer = await (await post("api/reduce", { ...question, [kind]: value })).json();
+    one("#reduction").innerHTML = question === now ? answer.html : "";
+  } catch (error) {
+    one("#reduction").textContent = error.message;
+  }
 });
 
 one("#filter").addEventListener("input", ({ target }) => {

@@ -26,6 +26,7 @@ _VIEWS: dict[str, Callable[[], View]] = {
     "Plans": lambda: views.plans,
     "Points": lambda: views.points,
     "Probability": lambda: views.risk.probability,
+    "Profile": lambda: views.risk.profile,
     "Reduction": lambda: views.risk.reduction,
     "Report": lambda: views.report,
     "Scenarios": lambda: views.scenarios,

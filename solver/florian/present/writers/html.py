@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -17,6 +18,7 @@ from florian.present.outline import caption, outline, remark
 from florian.present.pictures.fault_tree import STYLE, Drawing
 
 _OPEN_ROWS = 80
+_MAX_ROWS, _MAX_PAGES = 12_000, 400
 
 
 def _sort_key(cell: Cell) -> str:
@@ -52,8 +54,8 @@ def blocks_html(blocks: Iterable[Block]) -> Markup:
 
 def tree_panels(model: Model, values: Mapping[str, Value], planned: Mapping[str, Collection[str]]) -> dict[str, Any]:
     """What the outline and the diagram need. `planned` has the primes of the `cost` and the `time` plan."""
-    drawing = Drawing(model, values, {name for primes in planned.values() for name in primes}, paged=True)
-    entries = list(outline(model))
+    drawing = Drawing(model, values, planned, paged=True)
+    entries = list(islice(outline(model), _MAX_ROWS))
     depths = sorted(entry.depth for entry in entries)
     rows = [
         {
@@ -64,6 +66,7 @@ def tree_panels(model: Model, values: Mapping[str, Value], planned: Mapping[str,
             "label": model.label(entry.name),
             "remark": remark(model, entry),
             "value": values[entry.name],
+            "success": entry.name in drawing.successes,
             "plans": [kind for kind, primes in planned.items() if entry.name in primes],
         }
         for entry in entries
@@ -71,6 +74,11 @@ def tree_panels(model: Model, values: Mapping[str, Value], planned: Mapping[str,
     return {
         "rows": rows,
         "open_depth": max(1, depths[_OPEN_ROWS] - 1) if len(depths) > _OPEN_ROWS else depths[-1] + 1,
-        "pages": [(page[0].name, Markup(drawing.svg(n, standalone=False))) for n, page in enumerate(drawing.pages)],
+        "pages": [
+            (page[0].name, Markup(drawing.svg(n, standalone=False)))
+            for n, page in enumerate(drawing.pages[:_MAX_PAGES])
+        ],
+        "cut_rows": len(entries) == _MAX_ROWS,
+        "cut_pages": len(drawing.pages) > _MAX_PAGES,
         "events": list(drawing.index),
     }

@@ -3,16 +3,17 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
 from florian.analysis.plans.options import PlanOptions
-from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.plans.results import Plans
 from florian.analysis.points.indicators import Indicators
 from florian.analysis.points.results import Points
-from florian.analysis.report import DEFAULT_SECONDS, Report, gather
+from florian.analysis.report import DEFAULT_SECONDS, Report, Sweeps, gather
 from florian.analysis.result import Result
 from florian.analysis.risk.sequences import Sequences
 from florian.formats.text import PathLike
@@ -24,10 +25,12 @@ from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
 from florian.present.document import Block, Grid, Line, counted, cut_short, headed, joined, sentence, shown
 from florian.present.pictures.charts import front_chart, power_chart
-from florian.present.pictures.event_tree import event_tree_svg
+from florian.present.pictures.event_tree import event_tree_html
 from florian.present.views import dispatch, plans, points
 from florian.present.views.risk import probability
+from florian.present.writers.headlines import headline, plan_cards
 from florian.present.writers.html import blocks_html, render, tree_panels
+from florian.present.writers.opening import opening
 
 _TITLES = {
     "front": "Cost against time",
@@ -36,7 +39,7 @@ _TITLES = {
     "indicators": "Indicators",
     "defence": "Level defence",
     "covered": "Covered primes",
-    "probability": "Probability",
+    "probability": "Importance",
     "sequences": "Event tree",
 }
 _INTRODUCTIONS = {
@@ -52,45 +55,6 @@ _WITH_NEGATION = {
     "strong": "With negation, a strong point (minimal path set) keeps the top away only if nothing else changes.",
 }
 _CHARTED_PRIMES = 20
-_NAMED_IN_WORDS = 6
-_STATES = {Value.ACTIVE: "is happening", Value.FREE: "is not ruled out", Value.PASSIVE: "is not happening"}
-
-
-def _verb(plan: Plan) -> str:
-    actions = {job.action for job in plan.jobs}
-    if "measure" in actions:
-        return "Carry out" if len(actions) == 1 else "See to"
-    if "prevention" in actions:
-        return "Protect against" if len(actions) == 1 else "Fix or protect against"
-    return "Fix"
-
-
-def headline(result: Plans) -> dict[str, Any]:
-    """The answer in plain words."""
-    model = result.model
-    words = []
-    if result.infeasible:
-        words.append(f"No plan exists: {result.reason}.")
-    for kind, title in plans.titles(result).items() if not result.infeasible else ():
-        plan = result.plans[kind]
-        names = [model.label(job.name) or job.name for job in plan.jobs]
-        what = joined(names) if len(names) <= _NAMED_IN_WORDS else f"the {len(names):,} items listed below"
-        verb = _verb(plan)
-        doing = "Nothing needs to be done." if plan.found else ""
-        if names:
-            doing = f"{verb} {what}: {plans.totals(model, plan)}."
-        words.append(f"{title}. {doing} {sentence(plans.verdict(model, plan, kind))}")
-    aim = "To make sure that it cannot happen"
-    if result.goal == "parry":
-        aim = {Value.ACTIVE: "To stop it", Value.FREE: "To rule it out for now"}.get(result.state, "For now")
-    name = model.label(model.top) or model.top
-    return {"state": result.state, "title": f"{name} {_STATES[result.state]}", "aim": aim, "words": words}
-
-
-def plan_cards(result: Plans) -> list[tuple[str, Markup]]:
-    if result.infeasible:
-        return [("", blocks_html(plans.no_plan(result)))]
-    return [(kind, blocks_html(plans.plan_blocks(result, kind, title))) for kind, title in plans.titles(result).items()]
 
 
 def _pictures(result: Result) -> Iterator[str]:
@@ -104,13 +68,25 @@ def _pictures(result: Result) -> Iterator[str]:
         rows = [(model.label(p.name) or p.name, p.parrying or 0.0, p.triggering or 0.0) for p in result.primes]
         yield power_chart(sorted(rows, key=lambda row: -max(row[1:]))[:_CHARTED_PRIMES])
     elif isinstance(result, Sequences):
-        rows = {row.name: row for row in result.sequences}
-        for initiator in model.initiators:
-            own = {s.ending: rows[s.name] for s in model.sequences if s.initiator == initiator.name and s.name in rows}
-            if own:
-                yield event_tree_svg(
-                    model, initiator, {end: shown(probability.probability_cell(x)) for end, x in own.items()}
-                )
+        yield from _event_trees(result)
+
+
+def _event_trees(result: Sequences) -> Iterator[str]:
+    """The riskiest first. Only the first few are open."""
+    model, rows = result.model, {row.name: row for row in result.sequences}
+    totals = {row.name: row.frequency for row in result.initiators}
+    for place, initiator in enumerate(sorted(model.initiators, key=lambda x: -(totals.get(x.name) or 0))):
+        own = {s.ending: rows[s.name] for s in model.sequences if s.initiator == initiator.name and s.name in rows}
+        figure = "probability" if any(row.frequency is None for row in own.values()) else "frequency"
+        cells = {
+            ending: (x.outcome, shown(probability.probability_cell(x) if figure == "probability" else x.frequency))
+            for ending, x in own.items()
+        }
+        if cells:
+            total = "" if totals.get(initiator.name) is None else f": {shown(totals[initiator.name])} a year"
+            summary = f"<summary>{escape(initiator.name)}{total}</summary>"
+            picture = event_tree_html(model, initiator, cells, figure)
+            yield f"<details{' open' * (place < 2)}>{summary}{picture}</details>"
 
 
 def _lead(key: str, result: Result | str) -> str | None:
@@ -177,6 +153,8 @@ def _html(found: Report, command: str) -> str:
     return render(
         "report.html",
         name=found.model.name,
+        risk=(risk := opening(found)),
+        weighed=risk is not None,
         headline=headline(found.plans),
         cards=plan_cards(found.plans),
         notices=[*map(sentence, found.notices)],
@@ -207,6 +185,9 @@ def report(
     pessimal: bool = False,
     probability: bool = True,
     mission_time: float = DEFAULT_MISSION_TIME,
+    time_step: float | None = None,
+    samples: int | None = None,
+    seed: int = 0,
     time_limit: TimeLimit = DEFAULT_SECONDS,
 ) -> Report:
     """Write every analysis as one HTML file. The keywords not listed here are those of `florian.plan`.
@@ -214,12 +195,15 @@ def report(
     Args:
         path: The file to write.
         command: A command line, to be shown among the inputs.
+        time_step: Add the risk over the mission, as in `florian.probability`.
+        samples: Add the spread of the risk, likewise.
+        seed: The same seed gives the same draws.
         time_limit: Seconds or a `Budget`, for all sections together.
 
     Example:
         >>> florian.report(florian.parse("T = power + A * B"), "report.html").plans.goal
         'prevent'
     """
-    found = gather(model, state, PlanOptions.among(locals()), as_budget(time_limit))
+    found = gather(model, state, PlanOptions.among(locals()), as_budget(time_limit), Sweeps(time_step, samples, seed))
     write_text(path, _html(found, command))
     return found

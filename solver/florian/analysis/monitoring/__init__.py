@@ -1,0 +1,1 @@
+"""The risk of state after state: the meter, and the profile of a schedule."""

@@ -1,0 +1,68 @@
+"""The answers in plain words, for the report and the monitor."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.top import ANY_ACCIDENT
+from florian.model.state import Value
+from florian.model.system import Model
+from florian.present.document import joined, sentence
+from florian.present.views import plans
+from florian.present.writers.html import blocks_html
+
+_NAMED_IN_WORDS = 6
+_STATES = {Value.ACTIVE: "is happening", Value.FREE: "is not ruled out", Value.PASSIVE: "has not happened"}
+_ACCIDENTS = {
+    Value.ACTIVE: "An accident is happening",
+    Value.FREE: "An accident is not ruled out",
+    Value.PASSIVE: "No accident has happened",
+}
+
+
+def _verb(plan: Plan) -> str:
+    actions = {job.action for job in plan.jobs}
+    if "measure" in actions:
+        return "Carry out" if len(actions) == 1 else "See to"
+    if "prevention" in actions:
+        return "Protect against" if len(actions) == 1 else "Fix or protect against"
+    return "Fix"
+
+
+def headline(result: Plans) -> dict[str, Any]:
+    """The answer in plain words."""
+    model = result.model
+    words = []
+    if not result.plans:
+        words.append(f"No plan is sought, since {result.reason}.")
+    if result.infeasible:
+        words.append(f"No plan exists: {result.reason}.")
+    for kind, title in plans.titles(result).items() if not result.infeasible else ():
+        plan = result.plans[kind]
+        names = [model.label(job.name) or job.name for job in plan.jobs]
+        what = joined(names) if len(names) <= _NAMED_IN_WORDS else f"the {len(names):,} items listed below"
+        verb = _verb(plan)
+        doing = "Nothing needs to be done." if plan.found else ""
+        if names:
+            doing = f"{verb} {what}: {plans.totals(model, plan)}."
+        words.append(f"{title}. {doing} {sentence(plans.verdict(model, plan, kind))}")
+    aim = "To make sure that it cannot happen"
+    if result.goal == "parry":
+        aim = {Value.ACTIVE: "To stop it", Value.FREE: "To rule it out for now"}.get(result.state, "For now")
+    name = model.label(model.top) or model.top
+    title = _ACCIDENTS[result.state] if model.top.startswith(ANY_ACCIDENT) else f"“{name}” {_STATES[result.state]}"
+    return {"state": result.state, "title": title, "aim": aim, "words": words}
+
+
+def plan_cards(result: Plans) -> list[tuple[str, Markup]]:
+    if not result.plans:
+        return []
+    if result.infeasible:
+        return [("", blocks_html(plans.no_plan(result)))]
+    return [(kind, blocks_html(plans.plan_blocks(result, kind, title))) for kind, title in plans.titles(result).items()]
+
+
+def risk_title(model: Model, value: str, is_frequency: bool) -> str:
+    name = "an accident" if model.top.startswith(ANY_ACCIDENT) else f"“{model.label(model.top) or model.top}”"
+    return f"The frequency of {name} is {value} a year" if is_frequency else f"The probability of {name} is {value}"
