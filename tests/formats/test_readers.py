@@ -86,7 +86,7 @@ REFUSED = [
     ("a.xml", xml('<define-gate name="T"><or>\n</define-gate>'), 3, "<or> of line 2 is not closed"),
     ("a.xml", xml('<define-gate name="T"><gate name="G"/></define-gate>'), 2, "gate 'G' is used but not defined"),
     ("a.xml", xml(GATE + '<define-substitution name="s"/>'), 2, "needs a <hypothesis> and a <target>"),
-    ("a.xml", xml(GATE + '<define-alignment name="s"/>'), 2, "<define-alignment> is not supported"),
+    ("a.xml", xml(GATE + '<define-extern-library name="s"/>'), 2, "<define-extern-library> is not supported"),
     ("a.xml", xml(GATE + '<define-extern-function name="s"/>'), 2, "<define-extern-function> is not supported"),
     ("a.xml", xml('<define-basic-event name="A"><float value="1.2"/></define-basic-event>'), 2, "outside 0 to 1"),
     ("a.xml", xml(GATE + '<define-parameter name="p"><parameter name="p"/></define-parameter>'), 2, "through itself"),

@@ -130,7 +130,7 @@ def test_dimacs_files_mean_what_their_comments_say(rng):
         florian.save(model, f"{folder}/m.cnf")
         florian.save(model, f"{folder}/m.wcnf", state=state)
         cnf, wcnf = CNF(from_file=f"{folder}/m.cnf"), WCNF(from_file=f"{folder}/m.wcnf")
-    variable = {line.split()[2].strip('"'): int(line.split()[1]) for line in cnf.comments[1:]}
+    variable = {line.split()[2].strip('"'): int(line.split()[1]) for line in cnf.comments[1:-3]}
     with Solver(bootstrap_with=cnf) as solver:
         for active in oracle.subsets(variable):
             expected = oracle.value(model, dict.fromkeys(active, 2)) == 2

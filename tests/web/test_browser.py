@@ -85,7 +85,7 @@ def test_a_section_that_runs_out_of_time_says_so(page, tmp_path):
 
 def test_an_event_tree_is_drawn(page, tmp_path):
     show(page, tmp_path, instance("fire"))
-    expect(page.locator("#sequences svg")).to_contain_text("fatalities: 0.015")
+    expect(page.locator("#sequences .ends")).to_contain_text("fatalitiesloss0.015")
 
 
 @needs_data
@@ -106,7 +106,7 @@ def test_the_monitor(page, tmp_path):
 
 
 def drive_the_monitor(page, model):
-    top, cheapest = page.locator(".pill"), page.locator(".card").first
+    top, cheapest = page.locator(".pill"), page.locator("#answer .card").first
     valve, pump = (page.locator(f"[data-prime='{number}']") for number in (0, 1))
     expect(top).to_have_text("○ passive")
     valve.locator(".name").click()

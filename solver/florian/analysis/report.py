@@ -13,6 +13,7 @@ from florian.analysis.points.defence import defence
 from florian.analysis.points.indicators import indicators
 from florian.analysis.points.stream import strong_points, weak_points
 from florian.analysis.reduction.reduce import reduce
+from florian.analysis.reduction.results import Reduction
 from florian.analysis.result import Result
 from florian.analysis.risk.probability import probability
 from florian.analysis.risk.sequences import sequences
@@ -46,6 +47,12 @@ class Report(Result):
     plans: Plans
     sections: Mapping[str, Result | str]
     """By name: an answer, or why there is none."""
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether there is neither a plan that removes the top, nor one that lowers its risk."""
+        lowering = self.sections.get("reduction")
+        return self.plans.infeasible and not (isinstance(lowering, Reduction) and lowering.plan.purchases)
 
 
 def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget, sweeps: Sweeps) -> Report:

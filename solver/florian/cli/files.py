@@ -102,7 +102,7 @@ def report(
             time_limit=run.budget,
             **wishes.keywords(run.model),
         )
-        code = run.close(found, status.NO_PLAN if found.plans.infeasible else status.ANSWERED)
+        code = run.close(found, status.NO_PLAN if found.infeasible else status.ANSWERED)
     say("wrote", str(output))
     return code
 
@@ -137,5 +137,6 @@ def serve(
         import webbrowser
 
         webbrowser.open(address)
+    sys.setswitchinterval(2e-4)  # A pass over a diagram is many short steps, each of which waits for a plan's search.
     server.serve_forever()  # It returns only on Ctrl-C.
     return status.INTERRUPTED

@@ -62,9 +62,9 @@ class Gauge:
                 )
         return cards
 
-    def risk(self, state: State) -> dict[str, Any]:
+    def risk(self, state: State, advice: bool = True) -> dict[str, Any]:
         budget, meter = Budget.of(self._seconds), self._meter
-        reading = meter.read(state, budget, advice=True)
+        reading = meter.read(state, budget, advice)
         comparable = reading.is_frequency == meter.is_frequency
         band = band_of(reading.ratio, self._bands) if comparable else "red"
         amber, red = self._bands
@@ -104,11 +104,7 @@ class Gauge:
                 self._model, state, cut_off=0, limit=_SHOWN, mission_time=self._hours, time_limit=self._seconds
             )
             self._too_large_to_list = bool(found.stopped)
-        return (
-            []
-            if found.stopped
-            else [Heading("The weak points that carry most of the risk"), *points.with_labels(found)]
-        )
+        return [] if found.stopped else [Heading("The likeliest weak points"), *points.with_labels(found)]
 
     def reduction(self, priced: Model, state: State, question: dict[str, Any]) -> dict[str, Any]:
         budget, target = (None if question.get(key) is None else str(question[key]) for key in ("budget", "target"))

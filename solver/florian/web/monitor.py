@@ -161,7 +161,7 @@ class Monitor:
         return self._gauge
 
     def risk(self, question: Any) -> dict[str, Any]:
-        return self._weighing().risk(self._state(question))
+        return self._weighing().risk(self._state(question), not question.get("brief"))
 
     def reduce(self, question: Any) -> dict[str, Any]:
         state = self._state(question)

@@ -94,6 +94,7 @@ def test_the_least_risk_within_limits(rng):
 def test_the_cheapest_or_fastest_way_to_a_target(rng):
     model, state, plans = random_case(rng)
     target, which = rng.choice(list(plans.values()))[2] * rng.choice([1.0000001, 0.5, 0]), rng.randrange(2)
+    target = min(target, 1.0)
     result = florian.reduce(model, state, target=target, objective=("cost", "time")[which], tolerance=1e-10)
     reaching = [values[which] for values in plans.values() if values[2] <= target * (1 + 1e-12)]
     if reaching:

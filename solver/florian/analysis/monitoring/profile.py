@@ -105,6 +105,9 @@ def profile_on(
     budget: Budget,
 ) -> Profile:
     outages, origin = ([], None) if schedule is None else in_hours(schedule)
+    for name, _, _, where in (Outage(*outage) for outage in schedule or ()):
+        if name in model.initiating_primes and meter.is_frequency:
+            raise InputError(f"'{name}' is an initiator, which happens and is not out of service", where)
     notices = dict.fromkeys(filter(None, [model.top_remark]))
 
     @cache
@@ -116,11 +119,12 @@ def profile_on(
             raise InputError("a profile needs a frequency throughout, so no initiator can be active in it", model.where)
         return reading.risk
 
-    steps, hours = [], dict[tuple[str, ...], float]()
+    steps, hours = list[Period](), dict[tuple[str, ...], float]()
     for start, end in pairwise(sorted({time for _, *times in outages for time in times})):
         out = tuple(sorted({name for name, first, last in outages if first <= start < last}))
         times = ratio(risk(out), meter.baseline)
-        steps.append(Period(start, end, risk(out), times, band_of(times, bands), out))
+        since = steps.pop().start if steps and steps[-1].out == out else start
+        steps.append(Period(since, end, risk(out), times, band_of(times, bands), out))
         hours[out] = hours.get(out, 0.0) + end - start
     present, overlaps = risk(()), []
     for out in sorted((out for out in hours if len(out) > 1), key=lambda out: -risk(out))[:_OVERLAPS]:

@@ -102,7 +102,7 @@ def parse_xml(text: str, where: Where) -> Element:
         raise InputError(f"the XML is broken: {cause}", where.at(error.lineno + skipped)) from None
     if "<!DOCTYPE" in text:
         _refuse_unknown_entities(text, where)
-    return stack[0].children[0]
+    return stack.pop().children[0]  # The parser and its handlers form a cycle, which must not keep the tree.
 
 
 def _refuse_unknown_entities(text: str, where: Where) -> None:

@@ -53,7 +53,7 @@ function paintHistory() {
   }));
 }
 
-// The risk has a queue of its own, since it is known long before a large model's plans are.
+// The risk has a queue of its own, since it is known long before the advice and the plans are.
 let weighed = null;
 let weighing = false;
 async function weigh() {
@@ -63,7 +63,7 @@ async function weigh() {
   one("#risk").setAttribute("aria-busy", true);
   one("#reduction").replaceChildren();
   try {
-    const reading = await (await post("api/risk", question)).json();
+    const reading = await (await post("api/risk", { ...question, brief: true })).json();
     const state = String(question.state.flatMap((value, prime) => value === "active" ? [prime] : []));
     if (readings.at(-1)?.state !== state) readings.push({ risk: reading.risk, band: reading.band, state });
     readings.splice(0, readings.length - 60);
@@ -71,6 +71,7 @@ async function weigh() {
     one("#risk").innerHTML = reading.html;
     one("#risk").setAttribute("aria-busy", question.state !== now.state);
     paintHistory();
+    if (question.state === now.state) one("#risk").innerHTML = (await (await post("api/risk", question)).json()).html;
   } catch (error) {
     one("#risk").textContent = `The risk is not known: ${error.message}`;
   }

@@ -62,7 +62,9 @@ def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
     if points.stopped and not points.count:
         return
     exact = "" if weights.risk is None else f" The exact {what} is {shown(weights.risk)}{unit}."
-    yield Line(f"Their min-cut bound is {shown(weights.min_cut)}{unit}.{exact}")
+    yield Line(f"These alone have a min-cut bound of {shown(weights.min_cut)}{unit}.{exact}")
+    if not points.monotone:
+        yield Line("A value leaves out the chance that the rest works, so it may overstate its point.", "warn")
     if weights.left_out:
         share = percent(weights.left_out / (weights.left_out + weights.rare_event), 1)
         most = shown(float(Context(3, ROUND_CEILING).plus(Decimal(weights.left_out))))

@@ -37,7 +37,7 @@ def headline(result: Plans) -> dict[str, Any]:
     if not result.plans:
         words.append(f"No plan is sought, since {result.reason}.")
     if result.infeasible:
-        words.append(f"No plan exists: {result.reason}.")
+        words.append(f"No plan exists that removes it altogether: {result.reason}.")
     for kind, title in plans.titles(result).items() if not result.infeasible else ():
         plan = result.plans[kind]
         names = [model.label(job.name) or job.name for job in plan.jobs]

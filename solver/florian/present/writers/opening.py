@@ -29,7 +29,7 @@ def _parts(found: Report, risk: Probability) -> Iterator[Markup]:
         yield blocks_html([Heading("By initiator"), probability.initiator_grid(risk)])
     likeliest, decision = found.sections.get("likeliest"), found.sections.get("reduction")
     if isinstance(likeliest, Points):
-        yield blocks_html([Heading("The weak points that carry most of the risk"), *points.with_labels(likeliest)])
+        yield blocks_html([Heading("The likeliest weak points"), *points.with_labels(likeliest)])
     if isinstance(decision, Reduction):
         if len(decision.front or ()) > 1:
             front = [(float(plan.cost or 0), plan.risk or 0.0) for plan in decision.front or ()]
@@ -65,7 +65,7 @@ def opening(found: Report) -> dict[str, Any] | None:
         return None
     is_frequency = risk.frequency_bounds is not None
     value = probability.estimate_cell(risk.risk, *(risk.frequency_bounds or (risk.lower, risk.upper)))
-    band, words = "plain", []
+    band, words = "plain", [sentence(found.model.top_remark)] if found.model.top_remark else []
     comparable = isinstance(baseline, Probability) and (baseline.frequency_bounds is not None) == is_frequency
     if comparable and isinstance(baseline, Probability) and risk.risk is not None and baseline.risk is not None:
         times = ratio(risk.risk, baseline.risk)

@@ -30,7 +30,16 @@ def blocks(result: Profile) -> Iterator[Block]:
     yield Line(f"The baseline is {shown(result.baseline)}{unit}.")
     if result.steps:
         meaning = "to the expected number of such events" if result.is_frequency else "in probability times years"
-        yield Line(f"The schedule adds {shown(result.added)} {meaning}.")
+        who = "The schedule adds" if result.present == result.baseline else "Together they add"
+        if result.present != result.baseline:
+            yield Line(f"The present state alone gives {shown(result.present)}{unit}, and counts in every step.")
+        yield Line(f"{who} {shown(result.added)} {meaning}.")
+        if result.allowance is not None:
+            over = result.added > result.allowance
+            yield Line(
+                f"That is {'over' if over else 'within'} the allowance of {shown(result.allowance)}.",
+                "bad" if over else "good",
+            )
         rows = [
             (when(result, x.start), when(result, x.end), x.risk, x.ratio, x.band, joined(x.out, ""))
             for x in result.steps
@@ -43,9 +52,9 @@ def blocks(result: Profile) -> Iterator[Block]:
             ("out together", "hours", "risk", "if the rises only added up"),
             [(joined(x.out), *x[1:]) for x in result.overlaps],
         )
-    if result.allowed_hours == math.inf:
+    if result.allowed_hours == math.inf and not result.steps:
         yield Line("The present state adds no risk, so the allowance sets it no limit.", "good")
-    elif result.allowed_hours is not None:
+    elif result.allowed_hours is not None and result.allowed_hours < math.inf:
         hours = shown(result.allowed_hours)
         yield Line(f"The present state uses up the allowance of {shown(result.allowance)} in {hours} hours.")
 
