@@ -61,7 +61,7 @@ def python_names():
             fields = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
             found[name] = sorted({*fields, *(member for member in dir(value) if member[0] != "_")} - {"present"})
             if hasattr(value, "_fields"):
-                found[name] += [f"unpacks as {' '.join(value._fields[: n + 1])}" for n in range(len(value._fields))]
+                found[name].append(f"unpacks as {' '.join(value._fields)}")
             for member, function in inspect.getmembers(value, inspect.isroutine):
                 if member != "present" and (member[0] != "_" or member == "__init__") and hasattr(function, "__code__"):
                     found[f"{name}.{member}"] = parameters(function)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Context, Decimal, InvalidOperation
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from florian.model.errors import NOWHERE, InputError, Where, suggestion
 
@@ -59,18 +59,51 @@ _PLACES = {"cost": (0, 2, 4), "time": (1, 3, 5)} | {key: (place,) for place, key
 PRICE_KEYS = tuple(_PLACES)
 
 
-class Measure(NamedTuple):
-    """An action with one price that multiplies its primes' probabilities by `factor`. By default it passivates them."""
-
+class _MeasureFields(NamedTuple):
     name: str
     primes: tuple[str, ...]
     cost: Decimal | None = None
     time: Decimal | None = None
     label: str = ""
     where: Where = NOWHERE
+
+
+class Measure(_MeasureFields):
+    """An action with one price that multiplies its primes' probabilities by `factor`. By default it passivates them.
+
+    Of the measures in one `group`, at most one is bought. These two stand beside the tuple, which unpacks as six.
+    """
+
     factor: float = 0.0
     group: str = ""
-    """Of the measures in one group, at most one is bought."""
+
+    def __new__(
+        cls,
+        name: str,
+        primes: tuple[str, ...],
+        cost: Decimal | None = None,
+        time: Decimal | None = None,
+        label: str = "",
+        where: Where = NOWHERE,
+        factor: float = 0.0,
+        group: str = "",
+    ) -> "Measure":
+        measure = super().__new__(cls, name, primes, cost, time, label, where)
+        measure.factor, measure.group = factor, group
+        return measure
+
+    def _replace(self, **changes: Any) -> "Measure":
+        return Measure(**{**self._asdict(), "factor": self.factor, "group": self.group, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        beside = (getattr(other, "factor", 0.0), getattr(other, "group", ""))
+        return isinstance(other, tuple) and tuple(self) == tuple(other) and (self.factor, self.group) == beside
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
 
     def checked(self) -> "Measure":
         """The measure with its prices as exact decimals."""
