@@ -1,6 +1,7 @@
 """A model under construction. Readers add to a draft; finishing it checks the whole."""
 
 from collections.abc import Callable, Container
+from itertools import chain
 from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
@@ -57,6 +58,21 @@ class Draft:
             self.primes[name] = event
         else:
             self.houses[name] = event
+
+    def add_if_new(self, gates: list[Gate], primes: list[Prime]) -> bool:
+        """`add` for many events at once. It adds none where `add` would refuse a name or their number."""
+        new_gates, new_primes = {gate.name: gate for gate in gates}, {prime.name: prime for prime in primes}
+        count = len(new_gates) + len(new_primes)
+        if count < len(gates) + len(primes) or count + self._size > MAX_EVENTS:
+            return False
+        if not new_gates.keys().isdisjoint(new_primes.keys()):
+            return False
+        for known in (self.gates.keys(), self.primes.keys(), self.houses.keys()):
+            if not (known.isdisjoint(new_gates.keys()) and known.isdisjoint(new_primes.keys())):
+                return False
+        self.gates.update(zip(new_gates, map(checked, gates), strict=True))
+        self.primes.update(new_primes)
+        return True
 
     def bracket_name(self, owner: str) -> str:
         """A name for the next formula nested in the gate `owner`."""
@@ -165,8 +181,12 @@ class Draft:
                 f"names that differ only in case, spacing or a remark are different events: {listing(pairs, 4)}"
             )
 
+    @property
+    def _size(self) -> int:
+        return len(self.gates) + len(self.primes) + len(self.houses)
+
     def _check_size(self, where: Where) -> None:
-        if len(self.gates) + len(self.primes) + len(self.houses) >= MAX_EVENTS:
+        if self._size >= MAX_EVENTS:
             raise InputError(f"the model has more than {MAX_EVENTS:,} events, which is the limit", where)
 
     def sequences_in_top(self) -> set[str]:
@@ -182,7 +202,9 @@ class Draft:
         return set(top.inputs) if named.issuperset(top.inputs) and used.isdisjoint((top.name, *top.inputs)) else set()
 
     def _add_undefined_primes(self, awaited: Container[str]) -> None:
-        uses = [(gate.inputs, gate.where) for gate in self.gates.values()]
+        used = set(chain.from_iterable([gate.inputs for gate in self.gates.values()]))
+        undefined = used.difference(self.primes, self.gates, self.houses)
+        uses = [(gate.inputs, gate.where) for gate in self.gates.values()] if undefined else []
         for tree in self.event_trees.values():
             uses += [(path.when + path.unless, path.where) for path in tree.paths]
         for names, where in uses:

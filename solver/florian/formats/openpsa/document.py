@@ -61,9 +61,9 @@ class Element:
         return InputError(f"<{self.tag}> is not supported here, and ignoring it could change the result", self.where)
 
 
-def parse_xml(text: str, where: Where) -> Element:
+def parse_xml(text: str, where: Where, first_line: int = 1) -> Element:
     body = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(body))
+    skipped = first_line - 1 + text.count("\n", 0, len(text) - len(body))
     parser = expat.ParserCreate("utf-8")
     file, stack = where.file, [Element("", {}, where.file, 0)]
 

@@ -1,6 +1,6 @@
 """Open-PSA's scopes: public and private names inside fault trees and components."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from florian.formats.openpsa.document import Element
@@ -58,6 +58,20 @@ class Names:
             self._by_path[scope.qualify(written)] = name
         (self._hidden if private and scope.path else self._public)[written] = name
         return name
+
+    def define_public(self, names: list[str], scope: Scope) -> None:
+        self._public.update(zip(names, names, strict=True))
+        if scope.path:
+            self._by_path.update(zip(map(scope.qualify, names), names, strict=True))
+
+    def find_public(self, lists: Iterable[list[str]]) -> list[tuple[str, ...]] | None:
+        """`find` for many references at once. None if one is undefined, or if a name may mean another."""
+        if self._hidden or self._renamed:
+            return None
+        try:
+            return [tuple(map(self._public.__getitem__, names)) for names in lists]
+        except KeyError:
+            return None
 
     def find(self, reference: Element, scope: Scope) -> str | None:
         """The scope's own definition, or else the public one, or else the nearest in the containers around it."""

@@ -11,6 +11,7 @@ from florian.formats.openpsa.includes import resolve_includes
 from florian.formats.openpsa.initiators import Initiators
 from florian.formats.openpsa.logic import Logic
 from florian.formats.openpsa.names import Names, Scope
+from florian.formats.openpsa.plain import MARK, Run, set_runs_aside
 from florian.formats.openpsa.rules import TAGS as RULE_TAGS, Rules
 from florian.formats.openpsa.stochastic import Expressions, members, read_group
 from florian.formats.openpsa.unrolling import read_trees
@@ -41,7 +42,7 @@ class OpenPsaReader:
         self._expressions = Expressions(draft, histograms)
         self._logic = Logic(draft, self._events)
         self._context = Context(draft, self._logic, self._expressions, {}, {}, {}, Headings(draft))
-        self._definitions: list[tuple[str, Element, Scope]] = []
+        self._definitions: list[tuple[str, Element, Scope] | tuple[Run, Scope]] = []
         self._groups: list[tuple[list[str], Element, Scope]] = []
         self._rules = Rules(draft, self._logic)
         self._trees: list[Element] = []
@@ -50,6 +51,7 @@ class OpenPsaReader:
         self._unread: dict[str, Where] = {}
 
     def declare(self, text: str, where: Where) -> None:
+        text, runs = set_runs_aside(text, where)
         root = parse_xml(text, where)
         if root.tag not in (*_ROOTS, "define-fault-tree", "define-event-tree", "model-data"):
             what = f", {_OTHER_XML[root.tag]}" if root.tag in _OTHER_XML else ""
@@ -76,9 +78,20 @@ class OpenPsaReader:
                 if element.tag in (*_CONTAINERS, "model-data"):
                     stack.append((iter(element.body), scope if element.tag == "model-data" else scope.inside(element)))
                     break
-                self._declare(element, scope)
+                if element.file == where.file and (run := runs.get(element.attributes.get(MARK, ""))):
+                    self._declare_run(run, scope)
+                else:
+                    self._declare(element, scope)
             else:
                 stack.pop()
+
+    def _declare_run(self, run: Run, scope: Scope) -> None:
+        if scope.private or scope.notes:
+            for element in run.elements():
+                self._declare(element, scope)
+        else:
+            self._events.define_public(run.names, scope)
+            self._definitions.append((run, scope))
 
     def _declare(self, element: Element, scope: Scope) -> None:
         tag = element.tag
@@ -108,14 +121,12 @@ class OpenPsaReader:
 
     def finish(self) -> None:
         draft = self._draft
-        define = {
-            "define-gate": self._gate,
-            "define-basic-event": self._prime,
-            "define-house-event": self._house,
-        }
         self._expressions.define_parameters()
-        for name, element, scope in self._definitions:
-            define[element.tag](name, element, scope)
+        for definition in self._definitions:
+            if len(definition) == 2:
+                self._define_run(*definition)
+            else:
+                self._define(*definition)
         for names, element, scope in self._groups:
             read_group(element, names, draft, self._expressions, scope)
             for name in names:
@@ -128,6 +139,28 @@ class OpenPsaReader:
         self._notice_unread()
         if self._described:
             draft.later.append(partial(_with_prices, self._described))
+
+    def _define(self, name: str, element: Element, scope: Scope) -> None:
+        if element.tag == "define-gate":
+            self._gate(name, element, scope)
+        elif element.tag == "define-basic-event":
+            self._prime(name, element, scope)
+        else:
+            self._house(name, element)
+
+    def _define_run(self, run: Run, scope: Scope) -> None:
+        inputs = self._events.find_public(gate[-1] for gate in run.gates)
+        starters = self._initiators.events
+        if inputs is not None and not (starters and any(prime[0] in starters for prime in run.primes)):
+            gates = [
+                Gate(name, op, own, k, 0, label, None, False, False, where)
+                for (name, label, where, op, k, _), own in zip(run.gates, inputs, strict=True)
+            ]
+            primes = [Prime(name, label, NO_PRICES, True, p, "basic", where) for name, label, where, p in run.primes]
+            if self._draft.add_if_new(gates, primes):
+                return
+        for element in run.elements():
+            self._define(element.need("name"), element, scope)
 
     def _gate(self, name: str, element: Element, scope: Scope) -> None:
         gate = self._logic.gate(name, element.only("formula"), scope)
@@ -175,7 +208,7 @@ class OpenPsaReader:
         for key in notes.keys() - _READ:
             self._unread.setdefault(key, where)
 
-    def _house(self, name: str, element: Element, _: Scope) -> None:
+    def _house(self, name: str, element: Element) -> None:
         value = False
         if element.body:
             constant = element.only("constant")
