@@ -108,12 +108,24 @@ def _converted(model: Model, kind: str, unit: Unit, to: Unit) -> Model:
 def with_amounts(model: Model, primes: Iterable[tuple[Prime, dict[str, Amount]]]) -> Model:
     """The model with these primes, each of which gets the amounts beside it as prices."""
     primes = list(primes)
-    distinct = {id(amounts): amounts for _, amounts in primes}
-    exchange = Exchange(model, (pair for amounts in distinct.values() for pair in amounts.items()))
-    model, priced, known = exchange.model, [], dict[tuple[int, int], Prices]()
-    for prime, amounts in primes:
-        old = model.prime(prime.name).prices
-        if (prices := known.get(pair := (id(old), id(amounts)))) is None:
-            prices = known[pair] = old.replaced({key: exchange.value(key, x) for key, x in amounts.items()})
-        priced.append(prime.priced(prices))
-    return model.with_primes(priced)
+    model, prices = _with_room_for(model, [prime.name for prime, _ in primes], [amounts for _, amounts in primes])
+    return model.with_primes(prime.priced(own) for (prime, _), own in zip(primes, prices, strict=True))
+
+
+def with_price_list(model: Model, names: list[str], amounts: list[dict[str, Amount]], places: Iterable[Where]) -> Model:
+    """The model in which each of these primes gets its amounts as prices, and points to the place that gave them."""
+    model, prices = _with_room_for(model, names, amounts)
+    return model.with_primes(map(Prime.priced, map(model.primes.__getitem__, names), prices, places))
+
+
+def _with_room_for(model: Model, names: list[str], amounts: list[dict[str, Amount]]) -> tuple[Model, list[Prices]]:
+    """The model in units that hold these amounts, and the primes' prices in them. Equal prices share one object."""
+    distinct = dict(zip(map(id, amounts), amounts, strict=True))
+    exchange = Exchange(model, (pair for given in distinct.values() for pair in given.items()))
+    model, prices, known = exchange.model, [], dict[tuple[int, int], Prices]()
+    for name, given in zip(names, amounts, strict=True):
+        old = (model.primes.get(name) or model.prime(name)).prices
+        if (new := known.get(pair := (id(old), id(given)))) is None:
+            new = known[pair] = old.replaced({key: exchange.value(key, x) for key, x in given.items()})
+        prices.append(new)
+    return model, prices

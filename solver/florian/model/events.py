@@ -119,9 +119,12 @@ class Prime(NamedTuple):
     spread: Expression | None = None
     """A distribution of mean 1 that multiplies its rate, its frequency or its probability when it is sampled."""
 
-    def priced(self, prices: Prices) -> "Prime":
-        released = self.initiator and self.prices == NO_PRICES and prices != NO_PRICES
-        return Prime(self.name, self.label, prices, self.controllable or released, *self[4:])
+    def priced(self, prices: Prices, where: Where | None = None) -> "Prime":
+        name, label, old, controllable, probability, kind, place, initiator, frequency, factor, spread = self
+        controllable = controllable or (initiator and old == NO_PRICES and prices != NO_PRICES)
+        return Prime(
+            name, label, prices, controllable, probability, kind, where or place, initiator, frequency, factor, spread
+        )
 
 
 class House(NamedTuple):

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import repeat
 
 from florian.formats.numbers import fraction
-from florian.formats.pricing import with_amounts
+from florian.formats.pricing import with_amounts, with_price_list
 from florian.formats.quantities import Amount
 from florian.formats.tables.sources import TableSource, read_sheets
 from florian.formats.tables.table import (
@@ -115,6 +116,22 @@ class PrimeRows:
         first, before = self._read.setdefault(prime.name, (prime, amounts))
         if first is not prime and _said(first, before) != _said(prime, amounts):
             raise InputError(f"'{prime.name}' is also on line {first.where.line}, with other values", row.where)
+
+    def priced_at_once(self, model: Model) -> Model | None:
+        """For a text of nothing but prices, each prime once: the model, from one reading of each different row."""
+        table = self._table
+        if not (self._only_prices and self._price_places) or model.composites:
+            return None
+        names = table.column(table.columns["name"])
+        if not len(names) == len(model.primes.keys() & names) == len(model.primes):
+            return None
+        texts = list(zip(*map(table.column, self._price_places), strict=True))
+        first = dict(zip(reversed(texts), reversed(range(len(texts))), strict=True))
+        amounts = {texts[index]: self._amounts(table.row(index)) for index in sorted(first.values())}
+        if self._faults.any or not any(amounts.values()):
+            return None
+        places = map(Where, repeat(table.where.file), table.line_numbers)
+        return with_price_list(model.with_notices(table.notices), names, [*map(amounts.__getitem__, texts)], places)
 
     def _amounts(self, row: Row) -> dict[str, Amount]:
         """Rows with the same texts share their amounts, and then their prices. A workbook's cell has a format too."""
@@ -241,6 +258,8 @@ def with_params(model: Model, table: Table, ignore_unknown: bool = False) -> Mod
     if not database:
         table.name_ignored(LAYOUT)
     reader = PrimeRows(table, values, faults)
+    if not database and (priced := reader.priced_at_once(model)):
+        return priced
     skipped, frequencies, given, nameable = [], [], False, set(model.nameable)
     for row in values.rows:
         with faults:

@@ -72,16 +72,19 @@ def _split(text: str, delimiter: str, where: Where) -> Iterator[tuple[int, list[
             for line in text.split("\n")
         )
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    tidy = _tidy if "'" in text or "\u200b" in text else str.strip
     line = 1
     try:
         for cells in reader:
-            yield line, [_unguard(cell.strip().strip("\u200b")) for cell in cells]
+            yield line, [*map(tidy, cells)]
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"the quotes of this row are broken ({error})", where.at(line)) from None
 
 
-def _unguard(cell: str) -> str:
+def _tidy(cell: str) -> str:
+    """Without the space around it, and without the apostrophe that guards a formula."""
+    cell = cell.strip().strip("\u200b")
     return cell[1:] if cell.startswith("'") and FORMULA_LIKE.match(cell) else cell
 
 

@@ -129,16 +129,31 @@ class Table:
         self.titles = " ".join(cell for cells in titles for cell in cells)
 
     def rows(self, open_ended: bool = False) -> list[Row]:
-        rows = [Row(cells, self.columns, self.where.at(line)) for line, cells in self._lines]
+        if not open_ended:
+            self.check_width()
+        return [Row(cells, self.columns, self.where.at(line)) for line, cells in self._lines]
+
+    def row(self, index: int) -> Row:
+        line, cells = self._lines[index]
+        return Row(cells, self.columns, self.where.at(line))
+
+    def column(self, place: int) -> list[str]:
+        """The cells as they stand, blank or unreadable ones too."""
+        return [cells[place] if place < len(cells) else "" for _, cells in self._lines]
+
+    @property
+    def line_numbers(self) -> list[int]:
+        return [line for line, _ in self._lines]
+
+    def check_width(self) -> None:
         width = len(self.header)
-        for row in rows if not open_ended else ():
-            if len(row.cells) > width and any(row.cells[width:]):
+        for line, cells in self._lines:
+            if len(cells) > width and any(cells[width:]):
                 if not self.delimiter:
-                    self.notice("cells to the right of the header are ignored", row.where)
-                    break
+                    self.notice("cells to the right of the header are ignored", self.where.at(line))
+                    return
                 hint = "; a decimal comma needs quotes" if self.delimiter == "," else ""
-                raise InputError(f"the row has {len(row.cells)} cells but the header {width}{hint}", row.where)
-        return rows
+                raise InputError(f"the row has {len(cells)} cells but the header {width}{hint}", self.where.at(line))
 
     def take_unit_row(self, is_unit: Callable[[str], bool]) -> None:
         """A row under the header that holds nothing but units gives them to its columns."""

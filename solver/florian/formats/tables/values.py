@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeVar
 
 from florian.formats.numbers import NumberReader, split_unit
@@ -67,24 +67,23 @@ class Values:
         if self.columns:
             table.take_unit_row(is_unit)
             self._take_title_units()
-        self.rows = table.rows(open_ended)
+        if not open_ended:
+            table.check_width()
         words = [row.text("frequency") for row in self.rows] if "frequency" in self.columns else []
         if any(words) and not any(map(str.isdigit, "".join(words))):
             self._notice("the frequencies are words, not numbers, and are ignored")
             self.columns.remove("frequency")
             del table.columns["frequency"]
-        places = [table.columns[column] for column in self.columns]
-        cells = {
-            cell
-            for row in self.rows
-            for place in places
-            if place < len(row.cells) and type(cell := row.cells[place]) is str
-        }
+        cells = {cell for column in self.columns for cell in table.column(table.columns[column]) if type(cell) is str}
         self._numbers = NumberReader(cells, None if table.delimiter == ";" else ".")
         self._unit_columns = {column: self._unit_column(column) for column in self.columns}
         self._amounts: dict[tuple[str, str, str], Amount] = {}
         if "unit" in table.columns and "unit" not in self._unit_columns.values():
             del table.columns["unit"]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return self._table.rows(open_ended=True)
 
     def _take_title_units(self) -> None:
         """As in 'All costs in k€'."""
