@@ -3,8 +3,20 @@
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 
-from florian.circuit.core import FALSE, FIRST_LEAF, TRUE, Builder, Circuit, Vote, cone, normalised, substituted
+from florian.circuit.core import (
+    FALSE,
+    FIRST_LEAF,
+    TRUE,
+    Builder,
+    Circuit,
+    Vote,
+    cone,
+    normalised,
+    restricted,
+    substituted,
+)
 from florian.circuit.gates import lower
 from florian.circuit.loops import Loop, Resolver, find_conditions
 from florian.circuit.ternary import evaluate
@@ -99,7 +111,11 @@ class Compiled:
         """
         sign = 1 if goal is Value.ACTIVE else -1
         circuit, moved = self.circuit, self.mover(goal, values, fixed)
-        if circuit.monotone or Value.FREE in values:
+        if circuit.monotone:
+            constants = {leaf: FALSE for leaf in circuit.leaves if leaf in fixed} if fixed else {}
+            constants |= {leaf: TRUE for leaf in circuit.leaves if values[leaf - FIRST_LEAF] is goal}
+            return restricted(circuit, constants, dualise=goal is Value.PASSIVE)
+        if Value.FREE in values:
             builder = Builder(self.leaves.stop)
             return builder.finish(*builder.copy(circuit.gates, [sign * circuit.root], moved))
         copy = substituted(circuit, {leaf: moved(leaf) for leaf in circuit.leaves})
@@ -122,24 +138,24 @@ def compile_model(
     The primes in `also` get leaves even if no top reaches them. What is active in `state` rules out what it excludes.
     """
     tops = [model.top] if tops is None else list(tops)
-    gates, reached = model.gates, model.reach([*tops, *also])
-    below = {name: [x for x in gate.inputs if x in gates] for name, gate in gates.items() if name in reached}
-    found = components([top for top in tops if top in gates], below.__getitem__)
-    primes = tuple(name for name in model.primes if name in reached)
-    literals = {name: leaf for leaf, name in enumerate(primes, FIRST_LEAF)}
+    gates = model.gates
+    found = components([top for top in tops if top in gates], model.gate_inputs)
+    reached = model.reach(also).union(tops, *(gates[name].inputs for component in found for name in component))
+    primes = tuple(filter(reached.__contains__, model.primes))
+    literals = dict(zip(primes, count(FIRST_LEAF), strict=False))
     literals |= {name: TRUE if house.value else FALSE for name, house in model.houses.items() if name in reached}
     builder = Builder(FIRST_LEAF + len(primes))
     loops = []
     entries: set[str] | None = None
     for component in found:
         name = component[0]
-        if len(component) > 1 or name in below[name]:
+        if len(component) > 1 or name in gates[name].inputs:
             entries = _entries(model, found) | set(tops) if entries is None else entries
             loops.append(find_conditions(model, component))
             wanted = [member for member in component if every_gate or member in entries]
             literals.update(Resolver(model, loops[-1], builder, literals).resolve(wanted))
         else:
-            literals[name] = lower(builder, gates[name], [literals[x] for x in gates[name].inputs])
+            literals[name] = lower(builder, gates[name], [*map(literals.__getitem__, gates[name].inputs)])
     root = builder.any([literals[top] for top in tops])
     groups = still_excluded(model.exclusions.values(), state)
     exclusions = tuple((k, tuple(literals[name] for name in names if name in literals)) for names, k in groups)
@@ -162,9 +178,9 @@ def _may_meet(circuit: Circuit, leaves: set[int]) -> bool:
     """False if it is plain from the gates that no minimal true set holds two of these leaves."""
     reaching = set(leaves)
     for node, (k, inputs) in circuit.gates.items():
-        if count := sum(x in reaching for x in inputs):
+        if meeting := sum(x in reaching for x in inputs):
             reaching.add(node)
-            if count > 1 and k > 1:
+            if meeting > 1 and k > 1:
                 return True
     return not circuit.monotone
 

@@ -33,7 +33,7 @@ class Circuit:
 
     @cached_property
     def leaves(self) -> list[int]:
-        return sorted(self.uses.keys() - self.gates.keys() - {TRUE})
+        return sorted([node for node in self.uses if node not in self.gates and node != TRUE])
 
     @cached_property
     def monotone(self) -> bool:
@@ -69,17 +69,12 @@ def cone(gates: Mapping[int, Vote], root: int, outputs: Iterable[int] = ()) -> C
     """The circuit of the gates that one literal, and any further outputs, depend on."""
     outputs = tuple(outputs)
     reached = {abs(root), *map(abs, outputs)}
-    stack = list(reached)
-    found = []
-    while stack:
-        node = stack.pop()
-        if node in gates:
-            found.append(node)
-            for literal in gates[node][1]:
-                below = abs(literal)
-                if below not in reached:
-                    reached.add(below)
-                    stack.append(below)
+    newest = set(reached)
+    found: list[int] = []
+    while level := [node for node in newest if node in gates]:
+        found += level
+        newest = set(map(abs, chain.from_iterable([gates[node][1] for node in level]))) - reached
+        reached |= newest
     found.sort()
     return Circuit({node: gates[node] for node in found}, root, outputs)
 
@@ -163,6 +158,31 @@ def substituted(circuit: Circuit, replace: Mapping[int, int]) -> Circuit:
     """The circuit with some leaves replaced by constants or by literals of other leaves."""
     builder = Builder(max([TRUE, *circuit.leaves[-1:], *map(abs, replace.values())]))
     return builder.finish(builder.substitute(circuit.gates, replace).get(circuit.root, circuit.root))
+
+
+def restricted(circuit: Circuit, constants: Mapping[int, int], dualise: bool = False) -> Circuit:
+    """A monotone circuit, or its dual, with some leaves constant. Gates keep their numbers, and most their inputs."""
+    made = dict(constants)
+    untouched = made.keys().isdisjoint
+    gates: dict[int, Vote] = {}
+    for node, (k, inputs) in circuit.gates.items():
+        k = len(inputs) - k + 1 if dualise else k
+        if untouched(inputs):
+            gates[node] = (k, inputs)
+            continue
+        rest = [*map(made.get, inputs, inputs)]
+        k -= rest.count(TRUE)
+        rest = [x for x in rest if x > TRUE]
+        if k <= 0 or k > len(rest):
+            made[node] = TRUE if k <= 0 else FALSE
+        elif 1 < k < len(rest):
+            gates[node] = (k, tuple(sorted(rest)))
+        elif len(rest := sorted(set(rest))) == 1:
+            made[node] = rest[0]
+        else:
+            gates[node] = (1 if k == 1 else len(rest), tuple(rest))
+    root = -circuit.root if circuit.constant and dualise else made.get(circuit.root, circuit.root)
+    return cone(gates, root) if made else Circuit(gates, root)
 
 
 def normalised(circuit: Circuit) -> Circuit:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from florian.circuit.core import TRUE, Builder, Circuit
+from florian.circuit.core import TRUE, Builder, Circuit, Vote, cone
 
 
 def _under_negation(circuit: Circuit) -> set[int]:
@@ -38,47 +38,57 @@ class Reduction:
         return leaves
 
     def step(self) -> None:
-        """Fold unshared parts into one leaf each, and drop the inputs of an OR that cannot beat another.
-
-        An input cannot if the leaves that only it uses already cost as much as the whole of the other.
-        """
-        gates, uses, weights = self.circuit.gates, self.circuit.uses, self.weights
-        builder = Builder(max(self.circuit.leaves, default=TRUE))
-        negated = _under_negation(self.circuit)
-        never = sum(weights[leaf] for leaf in self.circuit.leaves) + 1
-        made = {leaf: leaf for leaf in self.circuit.leaves}
-        whole = {leaf: weights[leaf] for leaf in made}  # What it costs at most to make a node true.
-        private = {leaf for leaf in made if uses[leaf] == 1} - negated  # Nodes that are now a leaf with one user.
-        own = {leaf: weights[leaf] if leaf in private else 0 for leaf in made}  # What its user saves at least.
-        for node in negated:  # Making these true may do harm elsewhere, so they are left as they are.
-            made[node], made[-node] = node, -node
-            whole[node] = whole[-node] = never
-            own[node] = own[-node] = 0
-        for node, (k, inputs) in gates.items():
+        """Drop the inputs of an OR that cannot beat another, and fold unshared parts into one leaf each."""
+        circuit, negated = self.circuit, _under_negation(self.circuit)
+        kept, private = _undominated(circuit, self.weights, negated)
+        builder = Builder(max(circuit.leaves, default=TRUE))
+        made: dict[int, int] = {}
+        for node, (k, inputs) in cone(kept, circuit.root).gates.items():
+            new = [*map(made.get, inputs, inputs)]
             if node in negated:
-                made[node] = builder.vote(k, [made[x] for x in inputs])
+                made[node] = builder.vote(k, new)
                 made[-node] = -made[node]
-                continue
-            if k == 1:
-                best = min(inputs, key=whole.__getitem__)
-                cost = whole[best]
-                kept = [x for x in inputs if own[x] < cost or x == best]
-                saved = min(map(own.__getitem__, kept))
-                folded = len(kept) == 1 and best in private
-                made[node] = builder.vote(1, [made[x] for x in kept])
             elif k == len(inputs):
-                cost, saved = sum(map(whole.__getitem__, inputs)), sum(map(own.__getitem__, inputs))
-                alone = [made[x] for x in inputs if x in private]
-                folded = len(alone) == k
-                shared = [made[x] for x in inputs if x not in private]
+                alone = [x for old, x in zip(inputs, new, strict=True) if private[old]]
+                shared = [x for old, x in zip(inputs, new, strict=True) if not private[old]]
                 made[node] = builder.all([*shared, self.merge(alone)] if alone else shared)
             else:
-                kept = sorted(inputs, key=whole.__getitem__)
-                cost, saved = sum(whole[x] for x in kept[:k]), sum(sorted(own[x] for x in kept)[:k])
-                folded = private.issuperset(inputs)
-                new = [made[x] for x in kept]
-                made[node] = self.merge(new[:k]) if folded else builder.vote(k, new)
-            whole[node], own[node] = cost, saved if uses[node] == 1 else 0
-            if folded and uses[node] == 1:
-                private.add(node)
-        self.circuit = builder.finish(made.get(self.circuit.root, self.circuit.root))
+                made[node] = builder.vote(k, new)
+        self.circuit = builder.finish(made.get(circuit.root, circuit.root))
+
+
+def _undominated(circuit: Circuit, weights: Mapping[int, int], negated: set[int]) -> tuple[dict[int, Vote], list[bool]]:
+    """The gates without the inputs that cannot beat others, and whether each literal folds into a leaf with one user.
+
+    An input cannot beat another if the leaves that only it uses already cost as much as the whole of the other. The
+    `negated` nodes are left as they are, since making them true may do harm elsewhere.
+    """
+    uses, literals = circuit.uses, 2 * circuit.last_node + 1  # Negative literals index from the end.
+    never = sum(map(weights.__getitem__, circuit.leaves)) + 1
+    whole = [never] * literals  # What it costs at most to make a literal true.
+    own = [0] * literals  # What its user saves at least without it.
+    private = [False] * literals
+    for leaf in circuit.leaves:
+        if leaf not in negated:
+            whole[leaf] = weights[leaf]
+            if uses[leaf] == 1:
+                own[leaf], private[leaf] = whole[leaf], True
+    kept = dict(circuit.gates)
+    for node, (k, inputs) in circuit.gates.items():
+        if node in negated:
+            continue
+        if k == 1:
+            best = min(inputs, key=whole.__getitem__)
+            whole[node] = cost = whole[best]
+            inputs = tuple([x for x in inputs if own[x] < cost or x == best])
+            saved = min(map(own.__getitem__, inputs))
+        elif k == len(inputs):
+            whole[node], saved = sum(map(whole.__getitem__, inputs)), sum(map(own.__getitem__, inputs))
+        else:
+            cheapest = tuple(sorted(inputs, key=whole.__getitem__)[:k])
+            whole[node], saved = sum(map(whole.__getitem__, cheapest)), sum(sorted(map(own.__getitem__, inputs))[:k])
+            inputs = cheapest if all(map(private.__getitem__, inputs)) else inputs
+        kept[node] = (k, inputs)
+        if uses[node] == 1:
+            own[node], private[node] = saved, k == len(inputs) and all(map(private.__getitem__, inputs))
+    return kept, private

@@ -152,6 +152,8 @@ class StateOptions:
 
 def _overridden(model: Model, state: State, changes: State) -> State:
     """A member or a heading that is changed takes the place of what was said of its parts."""
+    if not changes:
+        return state
     dropped = {part for name in changes if name in model.composites for part in model.parts(name)}
     return State.of({name: value for name, value in state.items() if name not in dropped} | dict(changes))
 

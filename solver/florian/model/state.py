@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
+from itertools import repeat
 
 from florian.model.errors import NOWHERE, InputError, Where
 
@@ -25,17 +26,18 @@ class State(Mapping[str, Value]):
         self._values: dict[str, Value] = {}
         self._implied: Mapping[str, Value] = {}
         for names, value in ((active, Value.ACTIVE), (free, Value.FREE), (passive, Value.PASSIVE)):
-            for name in [names] if isinstance(names, str) else names:
-                if self._values.setdefault(name, value) is not value:
-                    raise InputError(f"'{name}' is given as both {self._values[name]} and {value}")
+            named = dict.fromkeys([names] if isinstance(names, str) else names, value)
+            if not named.keys().isdisjoint(self._values.keys()):
+                name = next(name for name in named if name in self._values)
+                raise InputError(f"'{name}' is given as both {self._values[name]} and {value}")
+            self._values |= named
 
     @classmethod
     def of(cls, values: Mapping[str, Value]) -> "State":
         state = cls()
-        state._values = dict(values)
-        for name, value in values.items():
-            if not isinstance(value, Value):  # A plain 1 would be taken for Value.FREE.
-                state._values[name] = parse_value(str(value))
+        state._values = dict(values._values if isinstance(values, State) else values)
+        if set(map(type, state._values.values())) - {Value}:  # A plain 1 would be taken for Value.FREE.
+            state._values = {name: x if isinstance(x, Value) else parse_value(str(x)) for name, x in values.items()}
         return state
 
     def __getitem__(self, name: str) -> Value:
@@ -55,8 +57,7 @@ class State(Mapping[str, Value]):
 
     def values_of(self, names: Iterable[str]) -> list[Value]:
         get = {**self._values, **self._implied}.get if self._implied else self._values.get
-        passive = Value.PASSIVE
-        return [get(name, passive) for name in names]
+        return list(map(get, names, repeat(Value.PASSIVE)))
 
     def having(self, value: Value) -> list[str]:
         """The primes that the state names with this value."""

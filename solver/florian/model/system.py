@@ -15,7 +15,7 @@ from florian.model.prices import KINDS, NO_PRICES, Measure, Number, as_factor
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME, Evaluator, Expression, at_share_of_mission
 from florian.model.units import Units, any_unit
-from florian.model.walks import components, is_cyclic, post_order
+from florian.model.walks import covering_roots, post_order
 
 PHASE_NOTICE = "house events keep their defined values unless --phase chooses one of"
 
@@ -72,6 +72,10 @@ class Model:
         gate = self.gates.get(name)
         return gate.inputs if gate else ()
 
+    def gate_inputs(self, gate: str) -> Iterable[str]:
+        """The inputs of a gate that are gates."""
+        return filter(self.gates.__contains__, self.gates[gate].inputs)
+
     def label(self, name: str) -> str:
         event = self.composite_data.get(name) or self.gates.get(name) or self.primes.get(name)
         other = event or self.houses.get(name) or self.measures.get(name)
@@ -107,23 +111,9 @@ class Model:
     @cached_property
     def roots(self) -> tuple[str, ...]:
         """The gates that nothing uses. A loop that nothing uses is stood for by its first gate."""
-        named = [name for name, gate in self.gates.items() if not gate.inner]
         used = set(chain.from_iterable([gate.inputs for gate in self.gates.values()]))
-        roots = [name for name in named if name not in used]
-        reached = self.reach(roots)
-        unreached = [name for name in named if name not in reached]
-        if not unreached:
-            return tuple(roots)
-        found = components(unreached, self.inputs)
-        looping = {name for component in found if is_cyclic(component, self.inputs) for name in component}
-        if looping.issuperset(named):
-            return (named[0],)
-        place = {name: position for position, name in enumerate(named)}
-        for component in reversed(found):
-            if component[0] not in reached:
-                roots.append(min((name for name in component if name in place), key=place.__getitem__))
-            reached.update(name for member in component for name in self.inputs(member))
-        return tuple(roots)
+        named = [name for name, gate in self.gates.items() if not gate.inner]
+        return covering_roots(named, [name for name in named if name not in used], self.gate_inputs)
 
     @property
     def top(self) -> str:

@@ -61,6 +61,23 @@ def is_cyclic(component: list[T], successors: Callable[[T], Iterable[T]]) -> boo
     return len(component) > 1 or component[0] in successors(component[0])
 
 
+def covering_roots(nodes: list[T], unused: list[T], successors: Callable[[T], Iterable[T]]) -> tuple[T, ...]:
+    """The unused nodes, and the first of the nodes on each cycle that nothing else reaches."""
+    roots, reached = list(unused), set(post_order(unused, successors))
+    unreached = [node for node in nodes if node not in reached]
+    if not unreached:
+        return tuple(roots)
+    found = components(unreached, successors)
+    if {node for component in found if is_cyclic(component, successors) for node in component}.issuperset(nodes):
+        return (nodes[0],)
+    place = {node: position for position, node in enumerate(nodes)}
+    for component in reversed(found):
+        if component[0] not in reached:
+            roots.append(min((node for node in component if node in place), key=place.__getitem__))
+        reached.update(node for member in component for node in successors(member))
+    return tuple(roots)
+
+
 def shortest_cycle(start: T, successors: Callable[[T], Iterable[T]]) -> list[T]:
     """A shortest path from `start` back to itself, with both ends; empty if there is none."""
     before: dict[T, T] = {}

@@ -1,6 +1,6 @@
 """What all the questions about one model's plans share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -36,7 +36,10 @@ class Precomputed:
     @cached_property
     def names(self) -> Sequence[str]:
         """What the leaves stand for: the primes under the top, the other primes, then the measures."""
-        return list(dict.fromkeys((*self.compiled.primes, *self.model.primes, *self.model.measures)))
+        primes: Iterable[str] = self.compiled.primes
+        if len(self.compiled.primes) < len(self.model.primes):
+            primes = dict.fromkeys((*primes, *self.model.primes))
+        return [*primes, *self.model.measures]
 
     @cached_property
     def leaf(self) -> dict[str, int]:

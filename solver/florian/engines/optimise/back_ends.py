@@ -77,7 +77,7 @@ def _auto(task: Task, budget: Budget) -> Answer:
     reduction = Reduction(task.circuit, packing.weights)
     large = size(task.circuit) > _LARGE
     _shrink(reduction, large, budget)
-    weights = dict(reduction.weights)
+    weights = {leaf: reduction.weights[leaf] for leaf in reduction.circuit.leaves}
     modules = split(reduction.circuit) if large else {reduction.circuit.last_node + 1: reduction.circuit}
     choices: dict[int, list[int]] = {}
     impossible: dict[int, int] = {}
