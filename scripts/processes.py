@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 FLORIAN = [sys.executable, "-m", "florian"]
+_ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+"""An installed package has its byte code."""
 
 
 class Measured(NamedTuple):
@@ -24,7 +26,7 @@ def measure(command: Sequence[object], limit: float, enough: bytes = b"") -> Mea
     """Run a command to its end, or until its output holds `enough`, or until the limit."""
     with tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
-        process = subprocess.Popen([*map(str, command)], stdout=subprocess.PIPE, stderr=errors)
+        process = subprocess.Popen([*map(str, command)], stdout=subprocess.PIPE, stderr=errors, env=_ENVIRONMENT)
         timer = threading.Timer(limit, os.kill, (process.pid, 9))
         timer.start()
         head, reached = b"", False

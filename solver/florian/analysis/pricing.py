@@ -49,7 +49,7 @@ class PriceList:
     def __init__(self, model: Model, names: Sequence[str], actions: Sequence[str]) -> None:
         self.places: dict[str, int] = {}
         self.units: dict[tuple[str, str], list[int | None]] = {}
-        keys: list[object] = [name if name in model.measures else id(model.primes[name].prices) for name in names]
+        keys: list[object] = [id(prime.prices) if (prime := model.primes.get(name)) else name for name in names]
         examples = dict(zip(keys, names, strict=True))  # Primes with equal prices usually share one object.
         for kind in KINDS:
             columns = {

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, filterfalse
 
 TRUE, FALSE = 1, -1
 FIRST_LEAF = 2
@@ -33,7 +33,8 @@ class Circuit:
 
     @cached_property
     def leaves(self) -> list[int]:
-        return sorted([node for node in self.uses if node not in self.gates and node != TRUE])
+        leaves = sorted(filterfalse(self.gates.__contains__, self.uses))
+        return leaves[1:] if TRUE in self.uses else leaves
 
     @cached_property
     def monotone(self) -> bool:

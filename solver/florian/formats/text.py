@@ -33,6 +33,8 @@ _ALPHABETS = (
 _ENOUGH_TO_GUESS = 100
 _PUNCTUATION = set("\xa0–—‘’“”„…€°±µ§«»×·¿¡©®™")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ASCII_CONTROLS = _CONTROL.findall(bytes(range(128)).decode())
+"""Looking for each of these in turn is ten times quicker than the pattern."""
 
 
 @dataclass
@@ -82,8 +84,10 @@ def clean(text: str, where: Where) -> str:
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError("this is not a text file: it holds a null character", where.at(line))
+    if text.isascii() and not any(map(text.__contains__, _ASCII_CONTROLS)):
+        return text
     text = _CONTROL.sub("\ufffd", text)  # Databases leave these in their notes. No output format can hold them.
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text)
 
 
 def _marked(data: bytes) -> str | None:

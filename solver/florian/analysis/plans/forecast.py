@@ -32,7 +32,8 @@ class Forecast:
 
     def added_to(self, result: Plans, state: State, budget: Budget) -> Plans:
         model = self._model
-        bare = {name for name in self._under_top if model.primes[name].probability is None}
+        bare = {name for name, prime in model.primes.items() if prime.probability is None}
+        bare = bare and bare.intersection(self._under_top)
         if not bare.issubset(model.initiating_primes):
             return result
         if has_initiators(model):

@@ -18,7 +18,7 @@ class Offers:
         self._precomputed = precomputed
         self._model = request.model
         self._options = request.options
-        self._values = request.state.values_of(precomputed.names)
+        self._values = request.now + request.state.values_of(precomputed.names[len(request.now) :])
         self.count = len(precomputed.names)
         self.required = [precomputed.leaf[name] for name in request.options.require]
         self.barred = precomputed.uncontrollable | {precomputed.leaf[name] for name in request.options.forbid}

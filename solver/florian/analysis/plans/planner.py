@@ -95,7 +95,7 @@ class Planner:
     def answer(self, state: State | str | None, options: PlanOptions, budget: Budget) -> Plans:
         """`plan`, with its keywords in one object."""
         now = self._model.state(state)
-        encoding = self.question(now, options, budget)
+        encoding = self._encoded(now, options, budget)
         request, offers, search = encoding.request, encoding.offers, PlanSearch(encoding, budget)
         result = _find_plans(self._model, search, request, offers, budget)
         result = replace(result, options=options, notices=(*self._notices, *result.notices))
@@ -117,7 +117,9 @@ class Planner:
 
     def question(self, state: State | str | None, options: PlanOptions, budget: Budget | None = None) -> Encoding:
         """A request as a circuit with weights, unsolved. What it returns belongs to a subpackage, and may change."""
-        state, budget = self._model.state(state), budget or Budget()
+        return self._encoded(self._model.state(state), options, budget or Budget())
+
+    def _encoded(self, state: State, options: PlanOptions, budget: Budget) -> Encoding:
         whole = bought_whole(self._model, state, (*options.require, *options.forbid))
         precomputed = self._precomputed_for(whole, budget)
         request = make_request(self._model, whole, precomputed.model, precomputed.compiled, state, options)

@@ -1,7 +1,6 @@
 """Step 1: the state, the goal and the demands, checked against the model."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from florian.analysis.plans.options import PlanOptions
 from florian.circuit.compiled import Compiled
@@ -21,11 +20,8 @@ class Request:
     options: PlanOptions
     top: Value
     """The top's value in the state."""
-
-    @cached_property
-    def now(self) -> list[Value]:
-        """The values of the primes under the top."""
-        return self.state.values_of(self.compiled.primes)
+    now: list[Value]
+    """The values of the primes under the top."""
 
     @property
     def goal(self) -> str:
@@ -57,5 +53,6 @@ def make_request(
         if name in seen.primes and not seen.primes[name].controllable:
             raise InputError(f"'{name}' is required but uncontrollable", model.where)
     state = state_for_purchases(model, state, whole)
-    request = Request(seen, compiled, state, options, compiled.value(state.values_of(compiled.primes)))
+    now = state.values_of(compiled.primes)
+    request = Request(seen, compiled, state, options, compiled.value(now), now)
     return replace(request, compiled=compiled.threat) if request.goal == "prevent" else request

@@ -116,6 +116,7 @@ class Table:
         self.delimiter = sheet.delimiter
         self.columns: dict[str, int] = {}
         self.notices = list(sheet.notices)
+        self._by_place: dict[int, list[str]] = {}
         self._lines = [
             (line, cells) for line, cells in sheet.rows if any(cells) and cells != header and cells[0] != "```"
         ]
@@ -139,7 +140,9 @@ class Table:
 
     def column(self, place: int) -> list[str]:
         """The cells as they stand, blank or unreadable ones too."""
-        return [cells[place] if place < len(cells) else "" for _, cells in self._lines]
+        if place not in self._by_place:
+            self._by_place[place] = [cells[place] if place < len(cells) else "" for _, cells in self._lines]
+        return self._by_place[place]
 
     @property
     def line_numbers(self) -> list[int]:
@@ -170,6 +173,7 @@ class Table:
             for place, word in words.items():
                 self.units[place] = word
             del self._lines[0]
+            self._by_place.clear()
 
     def notice(self, text: str, where: Where | None = None) -> None:
         self.notices.append(f"{where or self.where}: {text}")
