@@ -9,7 +9,8 @@ import florian
 import oracle
 from florian import State, Value
 from florian.circuit.compiled import compile_model
-from florian.engines.diagram import bounds
+from florian.engines.bounds import tightening, trimming
+from florian.engines.bounds.cases import by_cases
 from florian.model.limits import Budget
 from support import generators, random_model, random_state, tangle
 
@@ -68,11 +69,28 @@ def test_bounds_hold_the_truth_and_end_in_it(rng):
     chances = dict(zip(compiled.leaves, model.probabilities(compiled.primes), strict=True))
     truth = florian.probability(model).probability
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bounds, "_FIRST_WIDTH", 1)
-        patch.setattr(bounds, "_SMALL_MODULE_NODES", 1)
-        *loose, last = bounds.tightening(compiled.circuit, chances, Budget())
+        patch.setattr(trimming, "_FIRST_WIDTH", 1)
+        patch.setattr(tightening, "_SMALL_MODULE_NODES", 1)
+        *loose, last = tightening.tightening(compiled.circuit, chances, Budget())
     assert all(found.lower <= truth <= found.upper for found in loose)
     assert last.exact and last.lower == close(truth)
+
+
+@given(rng=generators)
+def test_conditioning_never_passes_below_the_truth_and_comes_close(rng):
+    model = random_model(rng, loops=False, negation=False, primes=10, gates=16)
+    compiled = compile_model(model)
+    chances = dict(zip(compiled.leaves, model.probabilities(compiled.primes), strict=True))
+    truth = florian.probability(model).probability
+    uppers = [found.upper for found in by_cases(compiled.circuit, chances, Budget())]
+    assert all(truth <= upper for upper in uppers)
+    assert all(upper <= truth * 1.05 + 1e-200 for upper in uppers[-1:])
+
+
+def test_conditioning_undoes_the_shared_input_of_an_and():
+    compiled = compile_model(florian.parse("T = (s + a) * (s + b)"))
+    *_, last = by_cases(compiled.circuit, dict.fromkeys(compiled.leaves, 0.1), Budget())
+    assert last.upper == pytest.approx(0.1 + 0.9 * 0.01)
 
 
 def test_bounds_are_never_called_exact():

@@ -14,7 +14,8 @@ from florian.analysis.reduction.results import Contributor
 from florian.analysis.risk import solving
 from florian.analysis.risk.branches import Branch, Risk, own_values
 from florian.circuit.core import Builder, Circuit, cone, normalised
-from florian.engines.diagram import assembly, bounds, quantify
+from florian.engines.bounds.tightening import tightening
+from florian.engines.diagram import assembly, quantify
 from florian.engines.diagram.forest import Floats, Forest
 from florian.engines.sat import blocking
 from florian.model.errors import LimitError
@@ -107,7 +108,7 @@ class Exposure:
         for branch, circuit in self._open:
             scale, chances = self.chances(branch, bought)
             share = self._budget.share(0.25 / len(self._open)).within(_BOUNDING_SECONDS)
-            *_, found = bounds.tightening(circuit, chances, share)
+            *_, found = tightening(circuit, chances, share)
             total += branch.weight * scale * found.upper
         return total
 

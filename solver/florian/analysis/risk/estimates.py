@@ -11,7 +11,7 @@ from florian.model.limits import Budget
 from florian.model.stochastic.rounding import TINY, product
 
 UNDERFLOW = f"a probability is not 0, but below {TINY:g}: too small for floating point (an underflow)"
-_TIGHTENING_SECONDS = 20
+_TIGHTENING_SECONDS = 30
 _EASY_NODES = 1 << 16
 _ROUNDING = 1e-11
 
@@ -111,7 +111,8 @@ class Estimates:
         """Give those that have no exact value the best bounds that the time allows."""
         if not self._failures:
             return
-        from florian.engines.diagram.bounds import at_a_glance, tightening
+        from florian.engines.bounds.glance import at_a_glance
+        from florian.engines.bounds.tightening import tightening
 
         open_roots, budget = list(self._failures), self._budget.with_overtime()
         for root, found in zip(open_roots, at_a_glance(self._gates, open_roots, self._chances), strict=True):

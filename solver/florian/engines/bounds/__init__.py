@@ -1,0 +1,1 @@
+"""Proved bounds on a probability, where the exact diagram does not fit."""
