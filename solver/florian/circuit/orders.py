@@ -1,11 +1,14 @@
 """Variable orders for decision diagrams. No one rule wins everywhere, so there are several to race."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import accumulate, chain
 
 from florian.circuit.core import TRUE, Circuit
 from florian.model.walks import post_order
 
+WAITING, OPEN = 0.17, 0.03
+"""How many doublings of a diagram's width to expect from a node that waits, and from a gate that is open."""
+MOST_DOUBLINGS = 900
 _FORCE_ROUNDS = 30
 _CLEVER_UP_TO = 30_000
 """Inputs in a circuit, past which only the linear-time orders are tried."""
@@ -33,6 +36,28 @@ def candidate_orders(circuit: Circuit) -> Iterator[list[int]]:
         if order not in seen:
             seen.append(order)
             yield order
+
+
+def strain(circuit: Circuit, order: list[int]) -> float:
+    """A rough measure of the diagram's size in an order, from what it must remember at each level.
+
+    A node is known at its last leaf, and waits until the last gate that uses it is known. A gate is open from its
+    first known input to its last.
+    """
+    known = {leaf: level for level, leaf in enumerate(order)}
+    needed: dict[int, int] = {}
+    change = [0.0] * len(order)
+    for node, (_, inputs) in circuit.gates.items():
+        levels = [known[abs(x)] for x in inputs]
+        last = known[node] = max(levels)
+        change[min(levels)] += OPEN
+        change[last] -= OPEN
+        for x in map(abs, inputs):
+            needed[x] = max(last, needed.get(x, 0))
+    for node, level in needed.items():
+        change[known[node]] += WAITING
+        change[level] -= WAITING
+    return sum(2 ** min(doublings, MOST_DOUBLINGS) for doublings in accumulate(change))
 
 
 def depth_first(circuit: Circuit, key: Callable[[int], tuple[int, int]]) -> list[int]:

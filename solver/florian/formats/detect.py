@@ -3,7 +3,6 @@
 import re
 from pathlib import PurePath
 
-from florian.formats.tables.book import heads_a_model
 from florian.formats.tables.sheets import text_sheets
 from florian.formats.tables.table import find_tables
 from florian.model.errors import InputError, Where
@@ -61,6 +60,7 @@ def detect(text: str, where: Where) -> str:
         return "ftl"
     if "=" in first.partition("(")[0] and not re.match(r'"?sep=', first) and not first.startswith(("-", "+")):
         return "equations"
+    from florian.formats.tables.book import heads_a_model
     from florian.formats.typed import indented, outline
 
     if (

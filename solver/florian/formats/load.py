@@ -12,11 +12,7 @@ from florian.formats.detect import BY_ENDING, detect, no_form, refuse_foreign_bi
 from florian.formats.saphire.mard import read_events
 from florian.formats.saphire.project import ENDINGS as PROJECT_ENDINGS, Project, listed_files
 from florian.formats.size import refuse_too_many_names
-from florian.formats.tables import gate_table
-from florian.formats.tables.book import read_book
 from florian.formats.tables.links import LAYOUT as LINK_LAYOUT, read_links
-from florian.formats.tables.measures import read_measures
-from florian.formats.tables.params import read_params
 from florian.formats.tables.sheets import Sheet, is_workbook, text_sheets
 from florian.formats.tables.sources import TableSource, is_frame, read_sheets
 from florian.formats.tables.table import open_table
@@ -153,6 +149,8 @@ class _Loader:
             raise InputError(f"'{kind}' is not a format; use one of {listing(FORMATS, 10)}")
 
     def add_sheets(self, sheets: list[Sheet], where: Where) -> None:
+        from florian.formats.tables.book import read_book
+
         links = read_book(lambda: sheets, self.draft, where)
         if links is None:
             raise no_form(
@@ -161,6 +159,8 @@ class _Loader:
         self._links += links
 
     def _add_table(self, text: str, where: Where) -> None:
+        from florian.formats.tables.book import read_book
+
         links = read_book(lambda: text_sheets(text, where), self.draft, where)
         if links is None:
             raise no_form(text, where)
@@ -230,8 +230,12 @@ def load(
                 loader.add_sheets(*read_sheets(path, Reading()))
         model = loader.finish(sources, target, failing)
         if params is not None:
+            from florian.formats.tables.params import read_params
+
             model = read_params(model, params, encoding)
         if measures is not None:
+            from florian.formats.tables.measures import read_measures
+
             model = read_measures(model, measures, encoding)
     return model.with_top(*([top] if isinstance(top, str) else top)) if top else model
 
@@ -241,8 +245,7 @@ def parse(text: str, format: str | None = None) -> Model:
 
     Args:
         format: `equations`, `outline`, `indented`, `openpsa`, `toml`, `table`, `galileo`, `ftap` or `ftl`. By default
-            the text
-            tells.
+            the text tells.
 
     Example:
         >>> list(florian.parse("T = atleast(2, A, B, C)").primes)
@@ -261,6 +264,8 @@ def from_rows(rows: "Iterable[Sequence[object]] | DataFrame") -> Model:
         >>> florian.from_rows([("TOP", "2of3", ["A", "B", "C"])]).top
         'TOP'
     """
+    from florian.formats.tables import gate_table
+
     loader = _Loader()
     if is_frame(rows):
         loader.add_sheets(*read_sheets(rows, Reading()))

@@ -54,9 +54,9 @@ def add_modules(
                     diagram.add(key, vote[1], table)
             continue
         budget.check()  # Loading oxidd and numpy takes a moment, which models of plain votes are spared.
-        from florian.engines.diagram import bdd
+        from florian.engines.diagram import race
 
-        order, table = bdd.build(module, budget, nodes)
+        order, table = race.build(module, budget, nodes)
         if function is not None:
             function.add(key, order, table)
         if family is not None:

@@ -1,21 +1,18 @@
-"""Binary decision diagrams of modules in oxidd, under a node budget, racing variable orders."""
+"""Binary decision diagrams of modules in oxidd, under a node budget, and their export as tables."""
 
 import os
 import re
 import sys
 import tempfile
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
-from florian.circuit.core import Circuit
-from florian.circuit.orders import candidate_orders
 from florian.engines.diagram.flat import FIRST, ONE, ZERO, NodeTable
 from florian.engines.machine import address_space_left_mb
 from florian.engines.threads import STACK_BYTES, run_watched
@@ -26,14 +23,13 @@ if TYPE_CHECKING:
     from florian.engines.diagram.forest import Nodes
 
 T = TypeVar("T")
-_WITHOUT_NUMPY = 60_000
+_WITHOUT_NUMPY = 150_000
 """Nodes that are read sooner than numpy is loaded."""
 MAX_LEVELS = 40_000
 _BYTES_PER_NODE = 70
 """In oxidd: the node, its slot in the unique table, and its share of the cache."""
 _BYTES_PER_EXPORTED_NODE = 300
 _FIRST_NODES = 1 << 16
-_GROWTH = 4
 _SECONDS_PER_NODE = 20e-6
 """Some twenty times the usual. An attempt that is slower is stuck in one operation, which oxidd cannot interrupt."""
 _THREADS_MB = 300
@@ -184,27 +180,6 @@ class Workbench:
         return at_least[k]
 
 
-@dataclass
-class _Attempt:
-    order: list[int]
-    gates_done: int = 0
-
-
-def _build(module: Circuit, attempt: _Attempt, bench: Workbench) -> BDDFunction:
-    function = dict(zip(attempt.order, bench.variables, strict=True))
-    waiting = module.uses.copy()
-
-    def take(literal: int) -> BDDFunction:
-        node = abs(literal)
-        waiting[node] -= 1
-        value = function[node] if waiting[node] else function.pop(node)
-        return value if literal > 0 else bench.made(~value)
-
-    for attempt.gates_done, (node, (k, inputs)) in enumerate(module.gates.items()):
-        function[node] = bench.vote(k, [take(x) for x in inputs])
-    return take(module.root)
-
-
 def upward_closure(table: NodeTable, levels: int, budget: Budget, nodes: int | None = None) -> NodeTable:
     """True on every superset of a true set. It is monotone, and has the same minimal sets."""
 
@@ -222,40 +197,3 @@ def upward_closure(table: NodeTable, levels: int, budget: Budget, nodes: int | N
             return guarded(work, allowed, budget)
         allowed = limit
     return guarded(work, allowed, budget)
-
-
-def _rounds(module: Circuit, limit: int) -> Iterator[tuple[_Attempt, int]]:
-    """Every order under a small budget, then those that came furthest under ever larger ones."""
-    nodes = min(limit, max(_FIRST_NODES, 8 * module.uses.total()))
-    attempts = []
-    for order in candidate_orders(module):
-        attempts.append(_Attempt(order))
-        yield attempts[-1], nodes
-    while nodes < limit:
-        nodes = nodes * _GROWTH if nodes * _GROWTH * 2 <= limit else limit
-        attempts.sort(key=lambda attempt: -attempt.gates_done)
-        attempts = attempts[: 6 if nodes <= 1 << 20 else 3 if nodes <= 1 << 22 else 1]
-        yield from ((attempt, nodes) for attempt in attempts)
-
-
-def build(module: Circuit, budget: Budget, nodes: int | None = None) -> tuple[list[int], NodeTable]:
-    """A variable order and the module's BDD in it.
-
-    Raises `SizeLimitError` if no order fits in the memory limit, or in `nodes`.
-    """
-    if len(module.leaves) > MAX_LEVELS:
-        raise SizeLimitError(f"a module has more than {MAX_LEVELS:,} primes, too many for a decision diagram")
-    limit = min(node_limit(budget), nodes or 2**31)
-    for attempt, allowed in _rounds(module, limit):
-
-        def work(checkpoint: Callable[[], None], attempt: _Attempt = attempt, allowed: int = allowed) -> NodeTable:
-            bench = Workbench(attempt.order, allowed, checkpoint, keep=allowed < node_limit(budget))
-            return export(bench.manager, _build(module, attempt, bench), export_limit(budget))
-
-        if allowed > 1 << 20:
-            budget.progress(f"building a decision diagram of up to {allowed:,} nodes")
-        try:
-            return attempt.order, guarded(work, allowed, budget)
-        except SizeLimitError:
-            continue
-    raise too_large(budget)

@@ -8,7 +8,7 @@ from oxidd.zbdd import ZBDDManager
 
 from florian.circuit.core import Circuit
 from florian.circuit.simplify import simplify
-from florian.engines.diagram import bdd
+from florian.engines.diagram import bdd, race
 from florian.engines.diagram.flat import Diagram, NodeTable, vote_table
 from florian.model.limits import Budget
 
@@ -44,7 +44,7 @@ def prime_implicants(circuit: Circuit, budget: Budget) -> Diagram:
     if circuit.constant:
         order, table = list[int](), vote_table(int(circuit.root < 0), 0)
     else:
-        order, function = bdd.build(circuit, budget)
+        order, function = race.build(circuit, budget)
         nodes = min(bdd.node_limit(budget) // 2, (1 << 20) + 1000 * len(function.levels))
         table = bdd.guarded(
             lambda checkpoint: _implicants(function, len(order), nodes, budget, checkpoint), nodes, budget
