@@ -24,8 +24,9 @@ _KEPT_DIAGRAMS = 3
 
 
 class Forecast:
-    def __init__(self, model: Model, compiled: Compiled) -> None:
+    def __init__(self, model: Model, compiled: Compiled, many_states: bool) -> None:
         self._model = model
+        self._many_states = many_states
         self._compiled = compiled.possible
         self._diagrams: dict[frozenset[tuple[int, int]], Diagram | None] = {}
         self._under_top = compile_model(model).primes if model.composites else compiled.primes
@@ -115,10 +116,11 @@ class Forecast:
         return value, compiled.names(point or ())
 
     def _diagram(self, conditions: Conditions, hours: float, budget: Budget) -> Diagram:
-        """The diagram with only the model's own constants serves most states, so it is tried first, and kept."""
+        """The diagram with only the model's own constants serves most states. That of one state is smaller."""
         at_rest = Conditions(self._model, self._compiled, State(), hours, budget)
         own = {x: value for x, value in constants(at_rest.chances).items() if conditions.chances[x] == (value == TRUE)}
-        for fixed in (own, constants(conditions.chances)):
+        every = constants(conditions.chances)
+        for fixed in (own, every) if self._many_states else (every,):
             key = frozenset(fixed.items())
             if key not in self._diagrams:
                 self._diagrams = dict(list(self._diagrams.items())[: _KEPT_DIAGRAMS - 1])

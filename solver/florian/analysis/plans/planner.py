@@ -41,7 +41,7 @@ class Planner:
         self._precomputed: dict[frozenset[str], Precomputed] = {}
         self._compiled = self._precomputed_for(bought_whole(self._model), budget).compiled
         self._notices = logic_notices(self._model, self._compiled, budget)
-        self._forecast = Forecast(self._model, self._compiled)
+        self._forecast = Forecast(self._model, self._compiled, precompute)
 
     @property
     def model(self) -> Model:
@@ -58,7 +58,7 @@ class Planner:
         if (model.gates, model.houses, model.top, model.loops) != (old.gates, old.houses, old.top, old.loops):
             raise InputError("the model's logic has changed, so it needs a new planner")
         self._model = model
-        self._forecast = Forecast(model, self._compiled)
+        self._forecast = Forecast(model, self._compiled, self._thoroughly)
         for whole, precomputed in self._precomputed.items():
             self._precomputed[whole] = replace(precomputed, model=for_purchases(model, whole))
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from itertools import filterfalse
 
 from florian.analysis.plans.encoding import Encoding
 from florian.analysis.points.families import whole_family
@@ -98,8 +99,11 @@ class PlanSearch:
         """The best plan by one price, then by the other, and with nothing to spare. `under` also bounds its time."""
         offers = self._offers
         objectives = [self._objective(own) for own in sorted(offers.weights, key=lambda own: own != kind)]
-        sums = [objective.weights for objective in objectives if objective.crews == 1]
-        if gratis := [leaf for leaf in self._useful if not any(weights.get(leaf) for weights in sums)]:
+        gratis = self._useful
+        for objective in objectives:
+            if objective.crews == 1:
+                gratis = [*filterfalse(objective.weights.get, gratis)]
+        if gratis:
             objectives.append(Objective(dict.fromkeys(gratis, 1)))
         limits = [(self._objective(own), offers.units(most, own)) for own, most in self._options.limits.items()]
         if under is not None:

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Iterator, Mapping
-from itertools import count, pairwise
+from itertools import count, pairwise, repeat
 from typing import Any
 
 from florian.engines.diagram.flat import FIRST, ONE, Diagram
@@ -22,6 +22,15 @@ def least(diagram: Diagram, weight: Callable[[int], float]) -> list[float]:
     for item, high, low in diagram.rows():
         taken = never if value[item] is never or value[high] is never else value[item] + value[high]
         append(taken if taken < value[low] else value[low])
+    return value
+
+
+def _least_in_floats(diagram: Diagram, weights: list[float]) -> list[float]:
+    """Twice as fast as `least`, whose integers may be too large to add to infinity."""
+    value = [math.inf, 0.0, *weights]
+    for item, high, low in diagram.rows():
+        taken, left = value[item] + value[high], value[low]
+        value.append(taken if taken < left else left)
     return value
 
 
@@ -52,8 +61,9 @@ class Layers:
 
 def lightest(diagram: Diagram, weights: Mapping[int, int], layers: Layers | None = None) -> list[int] | None:
     """A set of least weight among those whose leaves all have one."""
-    if layers and sum(map(abs, weights.values())) < _EXACT_IN_FLOATS:
-        value = layers.least([weights.get(leaf, math.inf) for leaf in diagram.leaves])
+    if sum(map(abs, weights.values())) < _EXACT_IN_FLOATS:
+        floats = [*map(float, map(weights.get, diagram.leaves, repeat(math.inf)))]
+        value = layers.least(floats) if layers else _least_in_floats(diagram, floats)
     else:
         value = least(diagram, lambda leaf: weights.get(leaf, math.inf))
     if value[diagram.root] == math.inf:

@@ -70,15 +70,14 @@ class Packing:
     """Several sums as one integer weight, whose order is their lexicographic order."""
 
     def __init__(self, objectives: Sequence[Objective], leaves: Collection[int]) -> None:
-        self.weights = dict.fromkeys(leaves, 0)
+        packed = [0] * len(leaves)
         self._sizes = []
         for objective in objectives:
             own = [objective.weights.get(leaf, 0) for leaf in leaves]
             size = sum(own) + 1
             self._sizes.append(size)
-            self.weights = {
-                leaf: high * size + low for (leaf, high), low in zip(self.weights.items(), own, strict=True)
-            }
+            packed = [high * size + low for high, low in zip(packed, own, strict=True)]
+        self.weights = dict(zip(leaves, packed, strict=True))
 
     def unpack(self, weights: Mapping[int, int], leaves: Iterable[int]) -> tuple[Objective, ...]:
         """The objectives of leaves whose weights are sums of packed ones."""

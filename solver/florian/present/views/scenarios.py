@@ -9,7 +9,7 @@ from florian.analysis.plans.scenarios import Scenarios
 from florian.formats.tables.sheets import Cell
 from florian.formats.tables.table import join_names
 from florian.model.prices import KINDS
-from florian.model.state import Value
+from florian.model.state import State, Value
 from florian.present.document import Block, Grid, Heading, Line, counted, headed, joined
 from florian.present.views import dispatch
 
@@ -30,9 +30,8 @@ def _plans(case: Case) -> list[Plan | None]:
 def marks(case: Case) -> str:
     """The state's primes and the plans', marked as in the parrying table of Bukovics's paper."""
     cheapest, fastest = (set(plan.primes if plan else ()) for plan in _plans(case))
-    marked = []
-    for name in case.plans.model.nameable if case.plans else ():
-        value = case.state.get(name, Value.PASSIVE)
+    names, marked = case.plans.model.nameable if case.plans else (), []
+    for name, value in zip(names, State.of(case.state).values_of(names), strict=True):
         if value or name in cheapest or name in fastest:
             text = ("+", "?", "")[value] + joined([name])
             text = f"({text})" if name in cheapest else text
