@@ -42,9 +42,19 @@ def test_names_stay_text_in_jupyter_and_on_a_terminal():
 def test_every_gate_is_drawn_once_and_no_boxes_overlap(rng):
     model = random_model(rng, primes=20, gates=25)
     drawn = pages(model, rng.randint(1, 8), rng.randint(1, 5))
-    opened = [box.name for page in drawn for box in page if box.opened]
+    opened = [box.name for page in drawn for box in page if box.opened and not box.skipped]
     assert sorted(opened) == sorted(name for name in model.under([model.top]) if name in model.gates)
+    wires = [(box.parent.name, box.name) for page in drawn for box in page if box.parent and not box.skipped]
+    assert sorted(wires) == sorted((gate, name) for gate in opened for name in model.inputs(gate))
     for page in drawn:
         for place, box in enumerate(page):
             beside = [other for other in page[:place] if abs(other.column - box.column) < 1]
             assert not any((other.row, other.stacked) == (box.row, box.stacked) for other in beside)
+
+
+def test_a_very_wide_gate_goes_on_over_pages(tmp_path):
+    names = [f"e{n}" for n in range(3000)]
+    (notice,) = florian.save(florian.from_rows([("T", "or", names)]), tmp_path / "m.svg")
+    svg = (tmp_path / "m.svg").read_bytes()
+    assert "97 pages" in notice and set(names) <= set(texts(svg))
+    assert max(int(ElementTree.fromstring(svg).get(side)) for side in ("width", "height")) < 15_000

@@ -1,5 +1,6 @@
 """Fault tree diagrams as SVG, with the standard symbols."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -14,6 +15,7 @@ from florian.present.outline import caption
 from florian.present.pictures.layout import Box, pages
 
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _STACK, _MARGIN = 138, 48, 160, 108, 84, 22
+_MOST_PIXELS = 8000
 _AND = "M-14 28V14a14 14 0 0 1 28 0V28Z"
 _OR = "M-14 28Q-15 8 0 0Q15 8 14 28Q0 19-14 28Z"
 _BUBBLE = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0"
@@ -37,7 +39,7 @@ _ENDS = {
 }
 STYLE = """
 .tree text{font:11px system-ui,Helvetica,Arial,sans-serif;text-anchor:middle;fill:#1c2530}
-.tree .wire{fill:none;stroke:#66717e;stroke-width:1.2}
+.tree path.wire{fill:none;stroke:#66717e;stroke-width:1.2}
 .tree g rect,.tree g path{fill:#fff;stroke:#46515e;stroke-width:1.2}
 .tree .active rect,.tree .active path{fill:#fbdcd7;stroke:#b3261e}
 .tree .free rect,.tree .free path{fill:#fdf0c8;stroke:#8a6100}
@@ -108,7 +110,7 @@ class Drawing:
         self._planned = planned or {}
         self.successes = successes(model)
         self.pages = pages(model, 8, 5) if paged else pages(model)
-        self._page_of = {box.name: number for number, page in enumerate(self.pages) for box in page if box.opened}
+        self._page_of = {(box.name, box.skipped): n for n, page in enumerate(self.pages) for box in page if box.opened}
         self._uses = Counter(box.name for page in self.pages for box in page[1:])
         self.index = {name: number for number, name in enumerate(model.under([model.top]))}
 
@@ -117,7 +119,7 @@ class Drawing:
         if box.opened:
             return (*_gate_symbol(model.gates[name]), None)
         if name in model.gates:
-            page = self._page_of[name]
+            page = self._page_of[name, box.skipped]
             here = "loop" if box.loops_back else "shared"
             return (_ENDS["transfer"], here, None) if page == number else (_ENDS["transfer"], f"page {page + 1}", page)
         if name in model.houses:
@@ -134,10 +136,12 @@ class Drawing:
         text = next((form.format(value) for value, form in figures if isinstance(value, float)), "")
         return text and f'<text class="note" x="17" y="{_BOX_HEIGHT + 29}">{text}</text>'
 
-    def _box(self, box: Box, number: int) -> str:
+    def _box(self, box: Box, number: int, standalone: bool) -> str:
         model, name = self._model, box.name
         (x, y), (shape, note, link) = _corner(box), self._symbol(box, number)
         full = ": ".join(filter(None, (caption(model, name), model.label(name))))
+        if box.skipped:
+            full = f"{full} (continued)" if box.opened else f"more inputs of {full}"
         lines = textwrap.wrap(full, 18 if full.isupper() else 23, max_lines=3, placeholder="…")
         first = _BOX_HEIGHT / 2 + 4 - 6.5 * (len(lines) - 1)
         text = "".join(f'<text y="{first + 13 * n:g}">{escape(line)}</text>' for n, line in enumerate(lines))
@@ -156,16 +160,48 @@ class Drawing:
             f'<text class="mark" x="-18" y="{_BOX_HEIGHT + 17}">{mark}</text>'
             f"{tag}</g>"
         )
-        return drawn if link is None else f'<a href="#diagram" data-page="{link}">{drawn}</a>'
+        if link is None or standalone:
+            return drawn
+        return f'<a href="#diagram" data-page="{link}">{drawn}</a>'
+
+    def size(self, number: int = 0) -> tuple[float, float]:
+        xs, ys = zip(*map(_corner, self.pages[number]), strict=True)
+        return max(xs) + _BOX_WIDTH / 2 + _MARGIN, max(ys) + _STACK + _MARGIN / 2
+
+    def _page(self, number: int, standalone: bool) -> str:
+        boxes = "".join(self._box(box, number, standalone) for box in self.pages[number])
+        return f'<path class="wire" d="{"".join(_wires(self.pages[number]))}"/>{boxes}'
 
     def svg(self, number: int = 0, standalone: bool = True) -> str:
-        page = self.pages[number]
-        width = max(_corner(box)[0] for box in page) + _BOX_WIDTH / 2 + _MARGIN
-        height = max(_corner(box)[1] for box in page) + _STACK + _MARGIN / 2
-        style = f'<style>{STYLE}</style><rect width="100%" height="100%" fill="#fff"/>' if standalone else ""
-        return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" class="tree" width="{width:.0f}" height="{height:.0f}" '
-            f'viewBox="0 0 {width:.0f} {height:.0f}" role="img" '
-            f'aria-label="Fault tree of {escape(page[0].name)}">{style}'
-            f'<path class="wire" d="{"".join(_wires(page))}"/>{"".join(self._box(box, number) for box in page)}</svg>\n'
-        )
+        return _framed(*self.size(number), self.pages[number][0].name, self._page(number, standalone), standalone)
+
+    def sheet(self) -> str:
+        """All the pages in one picture, in rows."""
+        across, sizes = math.isqrt(len(self.pages)), [*map(self.size, range(len(self.pages)))]
+        width, top, parts = max(size[0] for size in sizes), 0.0, []
+        for first in range(0, len(sizes), across):
+            row = sizes[first : first + across]
+            for column in range(len(row)):
+                title = f'<text class="note" x="{_MARGIN}" y="0">page {first + column + 1}</text>'
+                place = f"translate({column * width:.0f} {top + _MARGIN:.0f})"
+                parts.append(f'<g transform="{place}">{title}{self._page(first + column, True)}</g>')
+            top += max(size[1] for size in row) + 2 * _MARGIN
+        return _framed(across * width, top, self.pages[0][0].name, "".join(parts), True)
+
+
+def _framed(width: float, height: float, top: str, body: str, standalone: bool) -> str:
+    style = f'<style>{STYLE}</style><rect width="100%" height="100%" fill="#fff"/>' if standalone else ""
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="tree" width="{width:.0f}" height="{height:.0f}" '
+        f'viewBox="0 0 {width:.0f} {height:.0f}" role="img" aria-label="Fault tree of {escape(top)}">'
+        f"{style}{body}</svg>\n"
+    )
+
+
+def picture(model: Model, values: Mapping[str, Value] | None) -> tuple[str, int]:
+    """An SVG file of the whole tree, and its number of pages. One that is too large to follow is cut into pages."""
+    whole = Drawing(model, values)
+    if max(whole.size()) <= _MOST_PIXELS:
+        return whole.svg(), 1
+    paged = Drawing(model, values, paged=True)
+    return paged.sheet(), len(paged.pages)

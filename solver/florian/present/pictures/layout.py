@@ -22,6 +22,8 @@ class Box:
     """A gate's depth, or that of the stack that an end is in."""
     stacked: int = 0
     """An end's place in its stack."""
+    skipped: int = 0
+    """A gate with too many inputs for one page goes on over several. This many of them are on the pages before."""
 
 
 def _stacks(ends: int) -> int:
@@ -37,29 +39,32 @@ def pages(model: Model, max_columns: float = float("inf"), max_rows: float = flo
     """Each page's boxes, its top first. Every gate is opened once, as high up as it fits."""
     found: list[list[Box]] = []
     opened: set[str] = set()
-    tops = deque([model.top])
+    tops = deque([Box(model.top)])
     while tops:
-        if (top := tops.popleft()) in opened:
+        if (top := tops.popleft()).name in opened and not top.skipped:
             continue
-        page, columns = [Box(top)], 1
+        page, columns = [top], 1
         for box in page:
-            if box.name not in model.gates:
+            if box.name not in model.gates or (box.skipped and box.parent):
                 continue
-            if box.name in opened:
+            if box.name in opened and not box.skipped:
                 box.loops_back = _meets_itself(box)
                 continue
             before = _columns(box.parent) if box.parent else 1
             box.opened = True
-            wider = (
-                max(1, _stacks(len(model.inputs(box.name)))) - 1 + (_columns(box.parent) if box.parent else 1) - before
-            )
+            inputs = model.inputs(box.name)[box.skipped :]
+            wider = max(1, _stacks(len(inputs))) - 1 + (_columns(box.parent) if box.parent else 1) - before
             if box.parent and (columns + wider > max_columns or box.row >= max_rows):
                 box.opened = False
-                tops.append(box.name)
+                tops.append(Box(box.name))
                 continue
             opened.add(box.name)
             columns += wider
-            box.inputs = [Box(name, parent=box, row=box.row + 1) for name in model.inputs(box.name)]
+            fitting = len(inputs) if len(inputs) <= max_columns * _STACKED else int(max_columns * _STACKED) - 1
+            box.inputs = [Box(name, parent=box, row=box.row + 1) for name in inputs[:fitting]]
+            if fitting < len(inputs):
+                box.inputs.append(Box(box.name, parent=box, row=box.row + 1, skipped=box.skipped + fitting))
+                tops.appendleft(Box(box.name, skipped=box.skipped + fitting))
             page += box.inputs
         _place(page)
         found.append(page)

@@ -78,8 +78,9 @@ def save(
         notices += filter(None, [model.top_remark])
     if kind in ("svg", "dot"):
         values = None if state is None else StateReader(model).values(model.state(state))
-        write_text(path, fault_tree.Drawing(model, values).svg() if kind == "svg" else dot.dot_text(model, values))
-        return notices
+        text, pages = fault_tree.picture(model, values) if kind == "svg" else (dot.dot_text(model, values), 1)
+        write_text(path, text)
+        return notices + [f"the tree is large, so it is drawn as {pages:,} pages; --top draws a part"] * (pages > 1)
     if kind in plan_question.KINDS:
         options = PlanOptions(goal=goal, action=action, objective=objective)
         text, remarks = plan_question.question_text(model, state, options, kind, as_budget(time_limit))
