@@ -81,11 +81,13 @@ def read_schedule(model: Model, path: TableSource, encoding: str | None = None) 
         48.0
     """
     table = open_table(*read_sheets(path, Reading(encoding), model.nameable), _LAYOUT)
-    outages, faults = [], Faults()
+    outages, faults = list[Outage](), Faults()
     for row in table.rows():
         with faults:
             name = model.prime(row.required("name"), row.where).name
-            outages.append(Outage(name, _moment(table, row, "start"), _moment(table, row, "end"), row.where))
+            outage = Outage(name, _moment(table, row, "start"), _moment(table, row, "end"), row.where)
+            in_hours([*outages[:1], outage])
+            outages.append(outage)
     faults.raise_any()
     if not outages:
         raise InputError("the schedule is empty", table.where)
