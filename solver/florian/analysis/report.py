@@ -25,7 +25,10 @@ from florian.model.system import Model
 
 DEFAULT_SECONDS = 60.0
 SHOWN = 10
-_FIRST_TURN = 0.03
+_FIRST_TURN = 0.02
+_FIRST_SERVED = ("risk", "baseline", "sequences", "probability", "likeliest", "plans", "reduction", "sweeps")
+_SHARES = {"likeliest": 0.75, "plans": 0.5, "reduction": 0.5}
+"""Of the time that is left. These may go on for ever, and must leave some to the sections after them."""
 _Work = Callable[[Budget], Result]
 _Answer = Result | InputError | LimitError
 
@@ -57,14 +60,16 @@ class Report(Result):
 
 def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: Budget, sweeps: Sweeps) -> Report:
     """Run every analysis within one budget."""
+    from florian.analysis.risk.solving import remembering
+
     budget = replace(budget, deadline=budget.deadline - budget.overtime)  # Writing the report comes after it all.
     model = with_default_top(model)
     now = model.state(state)
     summary, page = check(model, time_limit=budget), state_page(model, now, time_limit=budget)
     given = None if state is None else now
     work = _risk_work(model, given, asked, sweeps) if summary.with_probability or model.initiating_primes else {}
-    first = {"risk": work.pop("risk")} if work else {}
-    answers = _in_turns(first | _work(model, given, page.top, summary, asked, work), budget)
+    with remembering():
+        answers = _in_turns(work | _work(model, given, page.top, summary, asked, bool(work)), budget)
     plans = answers.pop("plans")
     assert isinstance(plans, Plans)
     cut = [name for name, answer in {"plans": plans, "state": page, **answers}.items() if _cut_short(answer)]
@@ -82,16 +87,15 @@ def gather(model: Model, state: State | str | None, asked: PlanOptions, budget: 
 
 
 def _work(
-    model: Model, given: State | None, top: Value, summary: Summary, options: PlanOptions, risk: dict[str, _Work]
+    model: Model, given: State | None, top: Value, summary: Summary, options: PlanOptions, weighed: bool
 ) -> dict[str, _Work]:
-    """The sections, in the order in which they get the time."""
+    """The sections that do not depend on a risk."""
     hours, planner = options.mission_time, Planner(model, precompute=False)
-    answer = planner.answer_if_priced if risk else planner.answer
+    answer = planner.answer_if_priced if weighed else planner.answer
     front = replace(options, objective="cost", solver="auto", pareto=True, pessimal=False, probability=False)
     work: dict[str, _Work] = {"plans": lambda b: answer(given, options, b)}
     if model.sequences:
         work["sequences"] = lambda b: sequences(model, given, mission_time=hours, time_limit=b)
-    work |= risk
     work["weak"] = lambda b: weak_points(model, None if top is Value.ACTIVE else given, limit=SHOWN, time_limit=b)
     work["strong"] = lambda b: strong_points(model, given if top else None, limit=SHOWN, time_limit=b)
     if summary.with_probability:
@@ -124,7 +128,7 @@ def _risk_work(model: Model, given: State | None, options: PlanOptions, sweeps: 
 def _in_turns(work: Mapping[str, _Work], budget: Budget) -> dict[str, _Answer]:
     """Each section gets a short turn, so that a hard one cannot starve the easy.
 
-    Those cut short then get all the rest.
+    Those cut short then get the rest, the report's opening first.
     """
     answers: dict[str, _Answer] = {}
     unfinished = []
@@ -134,10 +138,11 @@ def _in_turns(work: Mapping[str, _Work], budget: Budget) -> dict[str, _Answer]:
         answers[name] = _attempt(name, run, short)
         if short.expired and _cut_short(answers[name]):
             unfinished.append(name)
+    unfinished.sort(key=lambda name: (*_FIRST_SERVED, name).index(name))
     for name in unfinished:
-        if budget.remaining > turn:  # Plans and fronts improve for as long as they may, so they must leave time.
-            endless = name in ("plans", "reduction") and name != unfinished[-1]
-            answers[name] = _attempt(name, work[name], budget.share(0.4) if endless else budget)
+        share = 1 if name == unfinished[-1] else _SHARES.get(name, 0.9)
+        if share * budget.remaining > turn:
+            answers[name] = _attempt(name, work[name], budget if share == 1 else budget.share(share))
     return answers
 
 

@@ -84,12 +84,16 @@ def report(
     time_step: Annotated[float | None, Option("Add the risk over the mission, every so many hours.", "HOURS")] = None,
     output: Annotated[Path, Option("The file to write.", "FILE", flags=("--output", "-o"))] = Path("report.html"),
 ) -> int:
-    """Write every analysis as one HTML file that works offline. The time limit is 60 seconds unless given."""
+    """Write every analysis as one HTML file that works offline. The time limit is about a minute unless given."""
     from florian.analysis.report import DEFAULT_SECONDS
 
-    limits = replace(limits, time_limit=DEFAULT_SECONDS) if limits.time_limit is None else limits
+    by_default = limits.time_limit is None
+    limits = replace(limits, time_limit=3 * DEFAULT_SECONDS) if by_default else limits
     check_ending(output, (".html", ".htm"), "a report")
     with session(source, given, limits, output, _DRAWING_SECONDS_PER_EVENT) as run:
+        if by_default:
+            seconds = DEFAULT_SECONDS + len(run.model.initiators)
+            run.budget = replace(run.budget.within(seconds), overtime=seconds / 20)
         command = shlex.join(["florian", *sys.argv[1:]])
         found = florian.report(
             run.model,

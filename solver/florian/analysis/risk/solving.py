@@ -1,6 +1,8 @@
 """Builds the diagrams of a risk's branches, here or on workers, and takes the probabilities from them."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,6 +51,35 @@ class _Done(NamedTuple):
     error: LimitError | None
 
 
+_REMEMBERED: ContextVar[dict[object, list[Grove]] | None] = ContextVar("remembered", default=None)
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """Within this, questions that lead to the same circuit share its diagrams."""
+    token = _REMEMBERED.set({})
+    try:
+        yield
+    finally:
+        _REMEMBERED.reset(token)
+
+
+def _groves(task: _Task, budget: Budget) -> Iterator[Grove]:
+    remembered, circuit = _REMEMBERED.get(), task.circuit
+    if remembered is None or task.wanted.points:
+        yield from groves(circuit, budget, task.wanted.points, task.nodes)
+        return
+    key = (tuple(circuit.gates.items()), circuit.outputs, task.nodes)
+    if key not in remembered:
+        found = []
+        for grove in groves(circuit, budget, False, task.nodes):
+            found.append(grove)
+            yield grove
+        remembered[key] = found
+    else:
+        yield from remembered[key]
+
+
 def leaf_values(forest: Forest, chances: Mapping[int, float]) -> Floats:
     return np.array([chances[leaf] for leaf in forest.leaves], float)
 
@@ -57,7 +88,7 @@ def _work(task: _Task, budget: Budget) -> _Done:
     wanted, found = task.wanted, []
     tallies: list[dict[int, cut_off.Tally]] = [{} for _ in task.weights]
     try:
-        for grove in groves(task.circuit, budget, wanted.points, task.nodes):
+        for grove in _groves(task, budget):
             found.append(grove)
             if grove.family is not None and wanted.cut_off is not None:
                 costs = cut_off.cost_of(leaf_values(grove.family, task.chances))

@@ -34,10 +34,16 @@ def label(x: float, y: float, text: str, anchor: str = "middle", most: int = 60)
 
 
 class Axis:
-    """Round ticks around some values, mapped onto pixels."""
+    """Round ticks around some values, mapped onto pixels. `margin` is the part of a step to keep free at the end."""
 
     def __init__(
-        self, values: Sequence[float], start: float, end: float, log: bool = False, whole: bool = False
+        self,
+        values: Sequence[float],
+        start: float,
+        end: float,
+        log: bool = False,
+        whole: bool = False,
+        margin: float = 0.02,
     ) -> None:
         self._scale = math.log10 if log else float
         low, high = self._scale(min(values)), self._scale(max(values))
@@ -45,7 +51,7 @@ class Axis:
         power = 10 ** math.floor(math.log10(span / 5))
         step = max(float(log or whole), next(power * n for n in (1, 2, 5, 10) if span / (power * n) <= 6))
         first = math.floor(low / step - 0.02 * (low > 0))
-        marks = [step * n for n in range(first, max(first + 1, math.ceil(high / step + 0.02)) + 1)]
+        marks = [step * n for n in range(first, max(first + 1, math.ceil(high / step + margin)) + 1)]
         self.ticks = [10**mark if log else mark for mark in marks]
         self._low, self._start, self._slope = marks[0], start, (end - start) / (marks[-1] - marks[0])
 

@@ -18,7 +18,7 @@ def _axes(
     logarithmic = 0 < 30 * min(up) < max(up)
     x, y = (
         Axis(across, _LEFT, _WIDTH - _RIGHT),
-        Axis(up if logarithmic else [0, *up], top + _PLOT, top, log=logarithmic),
+        Axis(up if logarithmic else [0, *up], top + _PLOT, top, log=logarithmic, margin=0),
     )
     grid = "".join(f"M{_LEFT} {y(tick):.1f}H{_WIDTH - _RIGHT}" for tick in y.ticks)
     parts = [f'<path d="{grid}" stroke="#dde2e8"/>', label((_LEFT + _WIDTH) / 2, top + _PLOT + 36, titles[0])]

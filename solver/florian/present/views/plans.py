@@ -105,6 +105,8 @@ def titles(result: Plans) -> dict[str, str]:
     cost, time = result.plans.get("cost"), result.plans.get("time")
     if cost and time and cost.proved and time.proved and cost.jobs == time.jobs:
         return {"cost": "Cheapest and fastest plan"}
+    if cost and time and cost.found and cost == time and cost.cost == cost.time:
+        return {"cost": "Cheapest and fastest plan found"}
     return {
         kind: f"{BEST[kind].capitalize()} plan{' found' if plan.status == 'feasible' else ''}"
         for kind, plan in result.plans.items()

@@ -49,6 +49,9 @@ def trace(points: Points) -> Iterator[Block]:
 
 def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
     unit, what = (" a year", "frequency") if weights.is_frequency else ("", "probability")
+    if points.stopped and not points.count:
+        yield Line("No weak point is listed, since the search was cut short.")
+        return
     if weights.cut_off and weights.all_kept:
         yield Line(
             f"{counted(points.count, 'weak point')} at or above the cut-off of {shown(weights.cut_off)}.", "good"
@@ -59,8 +62,6 @@ def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
         known = "" if points.total is None else f", of {shown(points.total)}"
         more = "" if weights.all_kept or points.stopped else "; there are more"
         yield Line(f"{counted(points.count, 'weak point')}{known}{more}.")
-    if points.stopped and not points.count:
-        return
     exact = "" if weights.risk is None else f" The exact {what} is {shown(weights.risk)}{unit}."
     yield Line(f"These alone have a min-cut bound of {shown(weights.min_cut)}{unit}.{exact}")
     if not points.monotone:
@@ -68,7 +69,7 @@ def weighing(points: Points, weights: Weighing) -> Iterator[Block]:
     if weights.left_out:
         share = percent(weights.left_out / (weights.left_out + weights.rare_event), 1)
         most = shown(float(Context(3, ROUND_CEILING).plus(Decimal(weights.left_out))))
-        yield Line(f"The points left out stand for at most {most}{unit}, or {share} of the sum of all points.")
+        yield Line(f"The points left out add up to at most {most}{unit}, or {share} of the sum of all points.")
 
 
 def tally(points: Points) -> Iterator[Block]:

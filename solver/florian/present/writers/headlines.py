@@ -5,6 +5,7 @@ from typing import Any
 from markupsafe import Markup
 
 from florian.analysis.plans.results import Plan, Plans
+from florian.analysis.risk.branches import has_initiators
 from florian.analysis.top import ANY_ACCIDENT
 from florian.model.state import Value
 from florian.model.system import Model
@@ -47,12 +48,27 @@ def headline(result: Plans) -> dict[str, Any]:
         if names:
             doing = f"{verb} {what}: {plans.totals(model, plan)}."
         words.append(f"{title}. {doing} {sentence(plans.verdict(model, plan, kind))}")
-    aim = "To make sure that it cannot happen"
-    if result.goal == "parry":
-        aim = {Value.ACTIVE: "To stop it", Value.FREE: "To rule it out for now"}.get(result.state, "For now")
-    name = model.label(model.top) or model.top
-    title = _ACCIDENTS[result.state] if model.top.startswith(ANY_ACCIDENT) else f"“{name}” {_STATES[result.state]}"
-    return {"state": result.state, "title": title, "aim": aim, "words": words}
+    return {"state": result.state, "title": _title(result), "aim": _aim(result), "words": words}
+
+
+def _awaits_an_initiator(model: Model) -> bool:
+    """An event tree's sequences take their initiator as given, so an active top has not happened yet."""
+    return not model.initiating_primes and has_initiators(model)
+
+
+def _title(result: Plans) -> str:
+    model, any_accident = result.model, result.model.top.startswith(ANY_ACCIDENT)
+    name = f"“{model.label(model.top) or model.top}”"
+    if result.state is Value.ACTIVE and _awaits_an_initiator(model):
+        return f"An initiator would now lead to {'an accident' if any_accident else name}, with no further failure"
+    return _ACCIDENTS[result.state] if any_accident else f"{name} {_STATES[result.state]}"
+
+
+def _aim(result: Plans) -> str:
+    if result.goal != "parry":
+        return "To make sure that it cannot happen"
+    stop = "To restore a barrier" if _awaits_an_initiator(result.model) else "To stop it"
+    return {Value.ACTIVE: stop, Value.FREE: "To rule it out for now"}.get(result.state, "For now")
 
 
 def plan_cards(result: Plans) -> list[tuple[str, Markup]]:

@@ -1,5 +1,6 @@
 """HTML from the templates that the report, the monitor and Jupyter share."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import cache
@@ -7,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from florian.formats.tables.sheets import Cell
 from florian.model.state import Value
@@ -25,13 +26,18 @@ def _sort_key(cell: Cell) -> str:
     return str(Decimal(cell)) if isinstance(cell, int | float | Decimal) else ""
 
 
+def _unbroken(text: str) -> Markup:
+    """A browser would break the line inside 5e-05."""
+    return Markup(re.sub(r"\b[\d.]+e-\d+\b", r'<span class="n">\g<0></span>', str(escape(text))))
+
+
 @cache
 def _environment() -> Environment:
     loader = PackageLoader("florian.present")
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters.update(shown=shown, sort_key=_sort_key)
+    environment.filters.update(shown=shown, sort_key=_sort_key, unbroken=_unbroken)
     environment.tests.update(
         grid=lambda block: isinstance(block, Grid), heading=lambda block: isinstance(block, Heading)
     )

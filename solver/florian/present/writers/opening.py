@@ -8,13 +8,14 @@ from markupsafe import Markup
 from florian.analysis.monitoring.meter import DEFAULT_BANDS, band_of
 from florian.analysis.points.results import Points
 from florian.analysis.reduction.results import Reduction
-from florian.analysis.report import Report
+from florian.analysis.report import SHOWN, Report
 from florian.analysis.risk.importance import ratio
 from florian.analysis.risk.probability import Probability
+from florian.analysis.risk.sequences import Sequences
 from florian.present.document import Heading, Line, first_few, headed, sentence, shown
 from florian.present.pictures.risk_charts import line_chart
 from florian.present.views import plans, points
-from florian.present.views.risk import probability, reduction, spreads
+from florian.present.views.risk import probability, reduction, sequences, spreads
 from florian.present.views.risk.profile import times_text
 from florian.present.writers.headlines import risk_title
 from florian.present.writers.html import blocks_html
@@ -27,6 +28,10 @@ def _picture(svg: str) -> Markup:
 def _parts(found: Report, risk: Probability) -> Iterator[Markup]:
     if len(risk.initiators) > 1:
         yield blocks_html([Heading("By initiator"), probability.initiator_grid(risk)])
+    by_sequence = found.sections.get("sequences")
+    if isinstance(by_sequence, Sequences) and risk.frequency and by_sequence.total.name == found.model.top:
+        title = "The leading sequences" + (", of those that were solved" if by_sequence.stopped else "")
+        yield blocks_html([Heading(title), sequences.leading(by_sequence, SHOWN)])
     likeliest, decision = found.sections.get("likeliest"), found.sections.get("reduction")
     if isinstance(likeliest, Points):
         yield blocks_html([Heading("The likeliest weak points"), *points.with_labels(likeliest)])

@@ -92,15 +92,12 @@ def _event_trees(result: Sequences) -> Iterator[str]:
 def _lead(key: str, result: Result | str) -> str | None:
     if isinstance(result, Points) and not result.monotone:
         return _WITH_NEGATION[key]
-    if isinstance(result, Plans) and (result.stopped or result.infeasible):
+    if isinstance(result, Plans) and result.stopped:
         return None
     return _INTRODUCTIONS.get(key)
 
 
 def _front(result: Plans) -> Iterator[Block]:
-    if result.infeasible:
-        yield Line("No plan exists.")
-        return
     if len(result.front or ()) == 1 and not result.stopped:
         yield Line("One plan is both the cheapest and the fastest.")
     yield plans.ranking(result.model, result.front or ())
@@ -150,6 +147,7 @@ def _inputs(found: Report, command: str) -> Iterator[Block]:
 
 def _html(found: Report, command: str) -> str:
     planned = {kind: set(plan.primes) for kind, plan in found.plans.plans.items()}
+    idle = {"front"} if found.plans.infeasible or not found.plans.plans else set()
     return render(
         "report.html",
         name=found.model.name,
@@ -159,7 +157,7 @@ def _html(found: Report, command: str) -> str:
         cards=plan_cards(found.plans),
         notices=[*map(sentence, found.notices)],
         tree=tree_panels(found.model, found.page.events, planned),
-        sections=[_section(key, found.sections[key]) for key in _TITLES if key in found.sections],
+        sections=[_section(key, found.sections[key]) for key in _TITLES if key in found.sections.keys() - idle],
         inputs=blocks_html(_inputs(found, command)),
     )
 

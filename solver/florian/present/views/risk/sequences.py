@@ -31,6 +31,17 @@ def subtotals(what: str, rows: Iterable[Subtotal], total: float | None = None) -
     return Grid((what, "frequency", "share", "points", "min-cut bound"), cells)
 
 
+def leading(result: Sequences, count: int) -> Grid:
+    """The sequences that add most to the top's frequency."""
+    counted, total = set(result.counted), result.total.frequency
+    rows = [
+        (x.name, x.outcome, x.frequency, Share(x.frequency / total) if total else None, x.path)
+        for x in _by_risk(result.sequences)
+        if x.name in counted and x.frequency
+    ]
+    return Grid(("sequence", "end state", "frequency", "share", "path"), rows[:count])
+
+
 def _headline(result: Sequences) -> Iterator[Block]:
     total = result.total
     if total.upper is not None:
