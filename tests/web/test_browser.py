@@ -88,6 +88,14 @@ def test_an_event_tree_is_drawn(page, tmp_path):
     expect(page.locator("#sequences .ends")).to_contain_text("fatalitiesloss0.015")
 
 
+def test_no_table_is_cut_off_on_a_phone(page, tmp_path):
+    page.set_viewport_size({"width": 360, "height": 700})
+    show(page, tmp_path, instance("data-centre"))
+    expect(page.locator("#probability .stacked td[data-label]").first).to_be_visible()
+    spare = page.locator(".scroll:has(> table)").evaluate_all("boxes => boxes.map(x => x.scrollWidth - x.clientWidth)")
+    assert set(spare) == {0}
+
+
 @needs_data
 def test_a_plant_models_report_responds(page, tmp_path):
     show(page, tmp_path, florian.load(DATA / "pwr/LOOPPC.xml"), time_limit=5)
@@ -136,3 +144,5 @@ def drive_the_monitor(page, model):
     with page.expect_download() as download:
         page.click("[data-download=state]")
     assert florian.read_state(model, download.value.path()) == florian.State(active=["<b>valve</b>", "pump"])
+    page.click("#undo")
+    expect(page.locator("#answer .card").first).to_contain_text("Cheapest plan: cost 1")

@@ -16,7 +16,7 @@ from florian.model.errors import InputError, LimitError
 from florian.model.limits import Budget
 from florian.model.state import State
 from florian.model.system import Model
-from florian.present.document import Block, Grid, Heading, Line, labelled, sentence
+from florian.present.document import Block, Grid, Heading, Line, Share, first_few, labelled, sentence
 from florian.present.pictures.risk_charts import schedule_chart
 from florian.present.views import dispatch, points
 from florian.present.views.risk.profile import times_text
@@ -46,21 +46,19 @@ class Gauge:
             profile_on(self._meter, model, schedule, State(), None, self._bands, budget)
 
     def _advice(self, reading: Reading) -> list[Markup]:
-        cards = []
+        model, cards = self._model, list[list[Block]]()
         for title, column, rows in (
             ("Restore first", "risk once restored", reading.restore),
             ("Guard", "risk if it fails too", reading.guard),
         ):
             if rows:
                 cards.append(
-                    blocks_html(
-                        [
-                            Heading(title),
-                            Grid(("prime", column), [(labelled(self._model, x), risk) for x, risk in rows]),
-                        ]
-                    )
+                    [Heading(title), Grid(("prime", column), [(labelled(model, x), risk) for x, risk in rows])]
                 )
-        return cards
+        if len(reading.initiators) > 1:
+            shares = [(name, part, Share(part / reading.risk)) for name, part in reading.initiators[:_SHOWN]]
+            cards.append([Heading("The leading initiators"), Grid(("initiator", "frequency", "share"), shares)])
+        return [*map(blocks_html, cards)]
 
     def risk(self, state: State, advice: bool = True) -> dict[str, Any]:
         budget, meter = Budget.of(self._seconds), self._meter
@@ -68,7 +66,7 @@ class Gauge:
         comparable = reading.is_frequency == meter.is_frequency
         band = band_of(reading.ratio, self._bands) if comparable else "red"
         amber, red = self._bands
-        limits = f"Amber is from {amber:g} times the baseline of {meter.baseline:.3g}, and red from {red:g}."
+        limits = f"The baseline is {meter.baseline:.3g}; amber starts at {amber:g} times that, and red at {red:g}."
         remark = (
             f"{band.capitalize()}: that is {times_text(reading.ratio)}. {limits}"
             if comparable
@@ -85,6 +83,7 @@ class Gauge:
             title=risk_title(self._model, f"{reading.risk:.3g}", reading.is_frequency),
             remark=remark,
             cards=self._advice(reading),
+            caveat=reading.unweighed and f"Not weighed for these lists: {first_few(reading.unweighed, 6)}.",
             chart=found and Markup(schedule_chart(found)),
             schedule=found and blocks_html(dispatch.blocks(found)),
         )
@@ -95,16 +94,19 @@ class Gauge:
             "html": html,
         }
 
-    def likeliest(self, state: State) -> list[Block]:
-        """Nothing, once the model has proved too large to rank its points in the time of one answer."""
+    def likeliest(self, state: State, patient: bool) -> list[Block]:
+        """Unless `patient`, nothing once the model has proved too large to rank its points in one answer's time."""
+        if self._too_large_to_list and not patient:
+            return []
         with self._listing:
-            if self._too_large_to_list:
-                return []
+            seconds = max(self._seconds, _BUILDING_SECONDS) if patient else self._seconds
             found = weak_points(
-                self._model, state, cut_off=0, limit=_SHOWN, mission_time=self._hours, time_limit=self._seconds
+                self._model, state, cut_off=0, limit=_SHOWN, mission_time=self._hours, time_limit=seconds
             )
-            self._too_large_to_list = bool(found.stopped)
-        return [] if found.stopped else [Heading("The likeliest weak points"), *points.with_labels(found)]
+            self._too_large_to_list |= bool(found.stopped)
+        if found.stopped and not patient:
+            return []
+        return [Heading("The likeliest weak points"), *points.with_labels(found)]
 
     def reduction(self, priced: Model, state: State, question: dict[str, Any]) -> dict[str, Any]:
         budget, target = (None if question.get(key) is None else str(question[key]) for key in ("budget", "target"))

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from markupsafe import Markup
+
 from florian.analysis.overview import StateReader
 from florian.analysis.plans.options import PlanOptions
 from florian.analysis.plans.planner import Planner
@@ -31,6 +33,7 @@ from florian.web.gauge import Gauge
 
 DEFAULT_SECONDS = 5.0
 _NEAREST = 8
+_RANK = Markup('<p><button id="rank">Show the likeliest instead</button> <small>That takes a while.</small></p>')
 
 
 class Monitor:
@@ -152,8 +155,10 @@ class Monitor:
             blocks[1:] = [Line("None is needed: the top is active already.", "dim")]
         else:
             blocks += points.with_labels(found)
-        likeliest = self._gauge.likeliest(state) if self._gauge and found.points != ((),) else []
-        return {"points": found.points, "html": blocks_html(likeliest or blocks)}
+        if not self._gauge or found.points == ((),):
+            return {"points": found.points, "html": blocks_html(blocks)}
+        likeliest = self._gauge.likeliest(state, bool(question.get("patient")))
+        return {"points": found.points, "html": blocks_html(likeliest) if likeliest else blocks_html(blocks) + _RANK}
 
     def _weighing(self) -> Gauge:
         if self._gauge is None:

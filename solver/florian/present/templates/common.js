@@ -73,3 +73,19 @@ document.addEventListener("click", ({ target }) => {
 one("#find").addEventListener("input", find);
 one("#page")?.addEventListener("change", ({ target }) => turnTo(Number(target.value)));
 document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("th") && sortBy(target));
+
+// On a narrow screen, a table that would cut a number short shows each row as a few labelled lines.
+const narrow = matchMedia("screen and (max-width: 900px)");
+function fitTables() {
+  if (!narrow.matches) return all(".stacked").forEach(box => box.classList.remove("stacked"));
+  for (const box of all(".scroll:not(.stacked):has(> table)").filter(box => box.scrollWidth > box.clientWidth)) {
+    const headings = all("th", box).map(heading => heading.textContent);
+    for (const cell of all("td", box)) {
+      if ((cell.cellIndex || cell.matches(".n")) && headings[cell.cellIndex]) cell.dataset.label = headings[cell.cellIndex];
+    }
+    box.classList.add("stacked");
+  }
+}
+new MutationObserver(fitTables).observe(one("main"), { childList: true, subtree: true });
+addEventListener("resize", fitTables);
+fitTables();

@@ -6,9 +6,9 @@ const primeRows = all("[data-prime]");
 const drawn = start.events.map(() => []);
 for (const element of all("[data-event]")) drawn[element.dataset.event].push(element);
 const painted = [];
-const past = [];
 const kept = JSON.parse(sessionStorage.getItem(start.key) ?? "{}");  // So that a reload keeps the state.
 const readings = kept.readings ?? [];
+const past = kept.past ?? [];
 let now = kept.now ?? { state: start.state, prices: {} };
 let latest = null;
 let answered = null;
@@ -20,6 +20,16 @@ async function post(route, question) {
     .catch(() => { throw new Error("The monitor has stopped. Start florian serve again."); });
   if (!response.ok) throw new Error((await response.json()).error);
   return response;
+}
+
+// A large model's steps may not all fit in the browser's storage. The latest ones matter most.
+function keep(shown) {
+  const before = past.includes(shown) ? past.slice(0, past.indexOf(shown)) : past;
+  for (const steps of [before.slice(-20), []]) {
+    try {
+      return sessionStorage.setItem(start.key, JSON.stringify({ now: shown, readings, past: steps }));
+    } catch { /* Try with fewer. */ }
+  }
 }
 
 function complain(message) {
@@ -67,7 +77,7 @@ async function weigh() {
     const state = String(question.state.flatMap((value, prime) => value === "active" ? [prime] : []));
     if (readings.at(-1)?.state !== state) readings.push({ risk: reading.risk, band: reading.band, state });
     readings.splice(0, readings.length - 60);
-    sessionStorage.setItem(start.key, JSON.stringify({ now: question, readings }));
+    keep(question);
     one("#risk").innerHTML = reading.html;
     one("#risk").setAttribute("aria-busy", question.state !== now.state);
     paintHistory();
@@ -105,6 +115,14 @@ function paint(answer) {
   latest = answer;
 }
 
+function listWeakPoints(question, patient) {
+  post("api/weak", { ...question, patient }).then(response => response.json()).then(weak => {
+    if (question !== now) return;
+    one("#weak").innerHTML = weak.html;
+    one("#weak").setAttribute("aria-busy", false);
+  }, error => complain(error.message));
+}
+
 // One question at a time. What changes meanwhile is asked next, and an outdated answer is never shown.
 async function refresh() {
   one("#undo").disabled = past.length === 0;
@@ -120,13 +138,9 @@ async function refresh() {
     if (question === now) {
       paint(answer);
       answered = question;
-      sessionStorage.setItem(start.key, JSON.stringify({ now, readings }));
+      keep(now);
       one("#answer").setAttribute("aria-busy", false);
-      post("api/weak", question).then(response => response.json()).then(weak => {
-        if (question !== now) return;
-        one("#weak").innerHTML = weak.html;
-        one("#weak").setAttribute("aria-busy", false);
-      }, error => complain(error.message));
+      listWeakPoints(question, false);
     }
   } catch (error) {
     complain(error.message);
@@ -167,6 +181,9 @@ document.addEventListener("click", ({ target }) => {
     setPrimes([prime], now.state[prime] === "active" ? "passive" : "active");
   } else if (target.dataset.apply && one("#answer").getAttribute("aria-busy") === "false") {
     setPrimes(latest.plans[target.dataset.apply], "passive");
+  } else if (target.id === "rank") {
+    Object.assign(target, { disabled: true, textContent: "Ranking…" });
+    listWeakPoints(now, true);
   } else if (target.id === "reset") {
     setPrimes(now.state.keys(), "passive");
   } else if (target.id === "undo") {
