@@ -30,6 +30,15 @@ QUESTIONS = [
     "covered soil-26.toml",
     "probability two-trains.toml --importance --approximations",
     "sequences fire.toml",
+    "sequences fire.toml --cut-off 1e-12",
+    "weak data-centre.toml --cut-off 1e-4",
+    "probability data-centre.toml --importance --group generators=generator-*",
+    "probability data-centre.toml --gates",
+    "probability two-trains.toml --time-step 4380",
+    "probability two-trains.toml --samples 10",
+    "reduce data-centre.toml --budget 100",
+    "reduce data-centre.toml --target 50% --pareto",
+    "profile data-centre.toml --active generator-A --allowance 1e-3",
 ]
 
 
@@ -101,6 +110,16 @@ def contents(model):
         "states": {name: repr(state) for name, state in model.states.items()},
         "measures": {name: [*m.primes, str(m.cost), str(m.time)] for name, m in model.measures.items()},
         "sequences": [sequence.name for sequence in model.sequences],
+        "units": list(model.units),
+        "frequencies": {name: repr(p.frequency) for name, p in model.primes.items() if p.frequency is not None},
+        "spreads": [name for name, prime in model.primes.items() if prime.spread is not None],
+        "factors": {name: x.factor for name, x in (*model.primes.items(), *model.measures.items()) if x.factor},
+        "groups": {name: measure.group for name, measure in model.measures.items() if measure.group},
+        "exclusions": [[x.k, *x.primes] for x in model.exclusions.values()],
+        "phases": {name: [phase.fraction, dict(phase.houses)] for name, phase in model.phases.items()},
+        "consequences": {name: list(sequences) for name, sequences in model.consequences.items()},
+        "replacements": [[x.k, *x.hypothesis, *x.source, x.target] for x in model.replacements.values()],
+        "initiators": {x.name: [x.tree, dict(x.sets), list(dict(x.values))] for x in model.initiators},
     }
 
 

@@ -27,4 +27,5 @@ def test_every_released_name_flag_and_key_is_still_there(folder):
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_stored_file_opens_whole(path):
-    assert contents(florian.load(path)) == FILES[path]
+    held = contents(florian.load(path))
+    assert {part: held[part] for part in FILES[path]} == FILES[path]
