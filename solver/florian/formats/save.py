@@ -73,7 +73,7 @@ def losses(model: Model, kind: str) -> Iterator[str]:
         "initiators' own flags and values": any(initiator.sets or initiator.values for initiator in model.initiators),
     }
     if lost := [what for what, present in has.items() if present and what not in _HOLDS.get(kind, has)]:
-        yield f"the {kind} format cannot hold these, so they are left out: {', '.join(lost)}"
+        yield f"Florian cannot write these in the {kind} format, so they are left out: {', '.join(lost)}"
     if kind == "openpsa" and has["initial conditions"]:
         yield "the model has loops: Florian reads their conditions back, but SCRAM refuses a cycle"
     if kind == "galileo" and len(model.under([model.top])) < len(used | model.gates.keys()):
