@@ -47,3 +47,35 @@ def test_a_bad_outage_is_refused(outage):
     model = florian.parse("T = I * A").with_probabilities({"A": 0.5}).with_frequencies({"I": 2})
     with pytest.raises(florian.InputError):
         florian.profile(model, [outage])
+
+
+def schedule(folder, text):
+    notices = []
+    outages = florian.read_schedule(florian.parse("T = A * B"), write(folder, "s.csv", text), notices=notices)
+    return [outage[1:3] for outage in outages], " ".join(notices)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,start,end,unit\nA,0.5,2,days",
+        "name,start (days),end (days)\nA,0.5,2",
+        "Outages in days\nname,start,end\nA,0.5,2",
+        "name,start,end\n,(days),(days)\nA,0.5,2",
+        "name;start (d);end (d)\nA;0,5;2",
+        "name,start,end\nA,720 min,2 days",
+    ],
+)
+def test_a_schedules_unit_counts_wherever_it_stands(tmp_path, text):
+    assert schedule(tmp_path, text)[0] == [(12, 48)]
+
+
+def test_what_a_schedule_leaves_unsaid_or_unread_is_named(tmp_path):
+    outages, notices = schedule(tmp_path, "Work in week 12\nname,start,end,unit,status\nA,1,2,Unit 2,cancelled")
+    assert outages == [(1, 2)] and "taken in hours" in notices and "'unit'" in notices and "'status'" in notices
+
+
+@pytest.mark.parametrize("times", ["1,3 days", "20270301,20270303", "46447.33,46449.33"])
+def test_times_that_may_mean_two_things_are_refused(tmp_path, times):
+    with pytest.raises(florian.InputError, match=r"s\.csv:2: the start"):
+        schedule(tmp_path, f"name,start,end\nA,{times}")

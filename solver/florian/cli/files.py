@@ -131,7 +131,7 @@ def serve(
     from florian.web.monitor import Monitor
 
     with session(source, given, Limits()) as run:
-        outages = watching.outages(run.model, source.encoding)
+        outages = watching.outages(run.model, source.encoding, run.notices)
         gauge = gauge_for(run.model, wishes.mission_time, watching.ratios, outages, time_limit, run.budget, run.notices)
         server = listen(Monitor(run.model, run.state, time_limit, gauge, **wishes.keywords(run.model)), port)
     notify(run.notices)

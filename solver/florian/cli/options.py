@@ -247,5 +247,5 @@ class Watching:
         except ValueError:
             raise InputError(f"--bands takes two ratios, such as 2,10, not '{self.bands}'") from None
 
-    def outages(self, model: Model, encoding: str | None) -> "list[florian.Outage] | None":
-        return florian.read_schedule(model, self.schedule, encoding) if self.schedule else None
+    def outages(self, model: Model, encoding: str | None, notices: list[str]) -> "list[florian.Outage] | None":
+        return florian.read_schedule(model, self.schedule, encoding, notices) if self.schedule else None

@@ -86,7 +86,7 @@ def profile(
     with session(source, given, how) as run:
         if how.output and watching.schedule:
             refuse_overwriting(how.output, [watching.schedule])
-        outages = watching.outages(run.model, source.encoding)
+        outages = watching.outages(run.model, source.encoding, run.notices)
         result = florian.profile(
             run.model,
             outages,

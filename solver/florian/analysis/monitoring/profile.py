@@ -12,7 +12,7 @@ from florian.analysis.monitoring.meter import DEFAULT_BANDS, Meter, band_of, che
 from florian.analysis.result import Result, exclusion_notices
 from florian.analysis.risk.importance import ratio
 from florian.analysis.top import with_default_top
-from florian.formats.tables.schedule import Outage, in_hours
+from florian.formats.tables.schedule import Outage, in_hours, refuse_initiator
 from florian.model.errors import InputError
 from florian.model.limits import Budget, TimeLimit, as_budget
 from florian.model.state import State, Value
@@ -107,7 +107,7 @@ def profile_on(
     outages, origin = ([], None) if schedule is None else in_hours(schedule)
     for name, _, _, where in (Outage(*outage) for outage in schedule or ()):
         if name in model.initiating_primes and meter.is_frequency:
-            raise InputError(f"'{name}' is an initiator, which happens and is not out of service", where)
+            refuse_initiator(name, where)
     notices = dict.fromkeys(filter(None, [model.top_remark]))
 
     @cache

@@ -58,6 +58,19 @@ def _price_unit(word: str, kind: str) -> Unit | None:
     return next(filter(None, parts), None) or any_unit(word, kind)
 
 
+def title_unit(table: Table, kind: str) -> str:
+    """As in 'All costs in k€'. Empty if the titles name no unit of this kind; 'in week 12' names none."""
+    for phrase in re.findall(r"(?:\bin |\()(?=([^,;:()]+))", table.titles):
+        for word in (" ".join(phrase.split()[:length]) for length in (3, 2, 1)):
+            if (
+                word != "a"
+                and known_unit(word, kind)
+                and not (kind == "time" and re.match(rf"{re.escape(word)} \d", phrase))
+            ):
+                return word
+    return ""
+
+
 class Values:
     """Reads the numeric columns of one table. `rows` are the table's, without its row of units."""
 
@@ -86,16 +99,12 @@ class Values:
         return self._table.rows(open_ended=True)
 
     def _take_title_units(self) -> None:
-        """As in 'All costs in k€'."""
         table = self._table
-        for phrase in re.findall(r"(?:\bin |\()(?=([^,;:()]+))", table.titles):
-            words = phrase.split()
-            for column in (column for column in self.columns if column.endswith(KINDS)):
-                beginnings = (" ".join(words[:length]) for length in (3, 2, 1))
-                unit = next((word for word in beginnings if word != "a" and known_unit(word, kind_of(column))), "")
-                if unit and not table.units[table.columns[column]]:
-                    table.units[table.columns[column]] = unit
-                    self._notice(f"the {kind_of(column)}s are in {unit}, as the title says")
+        for column in (column for column in self.columns if column.endswith(KINDS)):
+            unit = title_unit(table, kind_of(column))
+            if unit and not table.units[table.columns[column]]:
+                table.units[table.columns[column]] = unit
+                self._notice(f"the {kind_of(column)}s are in {unit}, as the title says")
 
     def _unit_column(self, column: str) -> str:
         columns = self._table.columns

@@ -44,7 +44,8 @@ def blocks(result: Profile) -> Iterator[Block]:
             (when(result, x.start), when(result, x.end), x.risk, x.ratio, x.band, joined(x.out, ""))
             for x in result.steps
         ]
-        yield Grid(("from", "to", "risk", "ratio", "band", "out of service"), rows)
+        span = ("from", "to") if result.origin else ("from hour", "to hour")
+        yield Grid((*span, "risk", "ratio", "band", "out of service"), rows)
         yield Line(f"Amber is from {result.bands[0]:g} times the baseline, and red from {result.bands[1]:g}.", "dim")
     if result.overlaps:
         yield Heading("Overlaps that cause the peaks")
