@@ -4,7 +4,7 @@ import math
 
 import oracle
 from florian.model.draft import Draft
-from florian.model.event_tree import EventTree, Fork, Initiator, Path
+from florian.model.event_trees.trees import EventTree, Fork, Initiator, Path
 from support import random_model
 
 

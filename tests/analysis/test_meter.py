@@ -37,3 +37,16 @@ def test_headings_are_weighed_or_named(monkeypatch):
     assert dict(reading.guard) == pytest.approx({"spreads": 0.5, "trapped": 0.1})
     monkeypatch.setattr(meter, "_MOST_EXTRA_WORK", 0)
     assert read(fire, "sprinkler").unweighed == ("sprinkler", "spreads", "trapped")
+
+
+def test_after_several_initiators_no_further_one_happens():
+    model = florian.parse("T = I * A + J * B + K").with_probabilities({"A": 0.5, "B": 0.2})
+    model = model.with_frequencies({"I": 2, "J": 3, "K": 4})
+    assert read(model, "I", "J").risk == pytest.approx(0.6)
+    assert florian.probability(model, florian.State(["I", "J"])).probability == pytest.approx(0.6)
+
+
+def test_a_top_that_is_certain_is_red_whatever_its_baseline():
+    model = florian.parse("T = A + B").with_probabilities({"A": 0.7, "B": 0.3})
+    assert florian.profile(model, [florian.Outage("A", 0, 1)]).steps[0].band == "red"
+    assert read(model, "A").guard == ()

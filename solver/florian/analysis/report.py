@@ -15,6 +15,7 @@ from florian.analysis.points.stream import strong_points, weak_points
 from florian.analysis.reduction.reduce import reduce
 from florian.analysis.reduction.results import Reduction
 from florian.analysis.result import Result
+from florian.analysis.risk.lines import line_chances, merging_lines
 from florian.analysis.risk.probability import probability
 from florian.analysis.risk.sequences import sequences
 from florian.analysis.top import with_default_top
@@ -26,6 +27,8 @@ from florian.model.system import Model
 DEFAULT_SECONDS = 60.0
 SHOWN = 10
 _FIRST_TURN = 0.02
+_SPARE = 0.75
+"""A search stops early to leave time for its checks. One that left more of its turn did not lack time."""
 _FIRST_SERVED = ("risk", "baseline", "sequences", "probability", "likeliest", "plans", "reduction", "sweeps")
 _SHARES = {"likeliest": 0.75, "plans": 0.5, "reduction": 0.5}
 """Of the time that is left. These may go on for ever, and must leave some to the sections after them."""
@@ -96,6 +99,8 @@ def _work(
     work: dict[str, _Work] = {"plans": lambda b: answer(given, options, b)}
     if model.sequences:
         work["sequences"] = lambda b: sequences(model, given, mission_time=hours, time_limit=b)
+        if merging_lines(model):
+            work["lines"] = lambda b: line_chances(model, given, hours, b)
     work["weak"] = lambda b: weak_points(model, None if top is Value.ACTIVE else given, limit=SHOWN, time_limit=b)
     work["strong"] = lambda b: strong_points(model, given if top else None, limit=SHOWN, time_limit=b)
     if summary.with_probability:
@@ -109,17 +114,14 @@ def _work(
 
 
 def _risk_work(model: Model, given: State | None, options: PlanOptions, sweeps: Sweeps) -> dict[str, _Work]:
-    hours, lessens = (
-        options.mission_time,
-        any(x.factor for x in model.measures.values()) or any(x.factor for x in model.primes.values()),
-    )
+    hours = options.mission_time
+    lessens = any(x.factor for x in model.measures.values()) or any(x.factor for x in model.primes.values())
     work: dict[str, _Work] = {"risk": lambda b: probability(model, given, mission_time=hours, time_limit=b)}
     if given:
         work["baseline"] = lambda b: probability(model, mission_time=hours, time_limit=b)
     work["likeliest"] = lambda b: weak_points(model, given, cut_off=0, limit=SHOWN, mission_time=hours, time_limit=b)
     if lessens:
-        demands = {key: getattr(options, key) for key in ("budget", "deadline", "require", "forbid", "action")}
-        work["reduction"] = lambda b: reduce(model, given, pareto=True, mission_time=hours, time_limit=b, **demands)
+        work["reduction"] = lambda b: reduce(model, given, pareto=True, time_limit=b, **options.for_reducing)
     if sweeps.time_step is not None or sweeps.samples is not None:
         work["sweeps"] = lambda b: probability(model, given, mission_time=hours, time_limit=b, **sweeps._asdict())
     return work
@@ -136,7 +138,7 @@ def _in_turns(work: Mapping[str, _Work], budget: Budget) -> dict[str, _Answer]:
     for name, run in work.items():
         short = budget.within(turn)
         answers[name] = _attempt(name, run, short)
-        if short.expired and _cut_short(answers[name]):
+        if short.remaining <= turn * _SPARE and _cut_short(answers[name]):
             unfinished.append(name)
     unfinished.sort(key=lambda name: (*_FIRST_SERVED, name).index(name))
     for name in unfinished:

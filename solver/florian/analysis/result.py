@@ -9,7 +9,6 @@ from florian.circuit.compiled import Compiled
 from florian.circuit.core import TRUE, Circuit
 from florian.formats.text import PathLike
 from florian.model.errors import InputError, LimitError, listing, suggestion
-from florian.model.events import Exclusion
 from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.system import Model
@@ -108,7 +107,9 @@ def exclusion_notices(model: Model, state: State | None) -> tuple[str, ...]:
     """The exclusive groups that a state overrules."""
     if state is None:
         return ()
-    groups = [*model.exclusions.values(), Exclusion("the initiators", model.initiating_primes)]
-    broken = [x.name for x in groups if x.primes and state.values_of(x.primes).count(Value.ACTIVE) >= x.k]
+    broken = [x.name for x in model.exclusions.values() if state.values_of(x.primes).count(Value.ACTIVE) >= x.k]
     cause = "the state has primes active that exclude each other, so these groups do not apply"
-    return (f"{cause}: {listing(broken)}",) if broken else ()
+    notices = [f"{cause}: {listing(broken)}"] if broken else []
+    if state.values_of(model.initiating_primes).count(Value.ACTIVE) > 1:
+        notices.append("several initiators are active at once; a probability is given that they are, and no other is")
+    return tuple(notices)

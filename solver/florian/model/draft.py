@@ -5,7 +5,7 @@ from itertools import chain
 from pathlib import PurePath
 
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
-from florian.model.event_tree import Derivation, Ending, EventTree, Initiator, Path
+from florian.model.event_trees.trees import Derivation, Ending, EventTree, Initiator, Path
 from florian.model.events import MONOTONE, Gate, House, Initial, Op, Prime, checked
 from florian.model.limits import MAX_EVENTS
 from florian.model.stochastic.expressions import Expression, Formula, check_parameters

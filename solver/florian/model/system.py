@@ -9,7 +9,7 @@ from typing import Any
 
 from florian.model.composites import Composite, find_composites, implied, parts_with_probabilities
 from florian.model.errors import NOWHERE, InputError, Where, listing, suggestion
-from florian.model.event_tree import Ending, EventSequence, EventTree, Initiator
+from florian.model.event_trees.trees import Ending, EventSequence, EventTree, Initiator
 from florian.model.events import Exclusion, Gate, House, Initial, Op, Phase, Prime, Replacement, parse_initial
 from florian.model.prices import KINDS, NO_PRICES, Measure, Number, as_factor
 from florian.model.state import State

@@ -17,6 +17,7 @@ from florian.model.system import Model
 DEFAULT_BANDS = (2.0, 10.0)
 _ADVISED = 8
 _ROUNDING = 1e-9
+_NOISE = 1e-14
 _SET_UP_WORK = 100
 _MOST_EXTRA_WORK = 6000
 """Gates and primes, summed over the diagrams that are built for advice alone."""
@@ -28,8 +29,10 @@ def checked_bands(bands: Sequence[float]) -> tuple[float, float]:
     return bands[0], bands[1]
 
 
-def band_of(times: float | None, bands: tuple[float, float]) -> str:
-    """From the ratio to the baseline. None is 0 over 0."""
+def band_of(risk: float, is_frequency: bool, times: float | None, bands: tuple[float, float]) -> str:
+    """From the ratio to the baseline, where None is 0 over 0. A certain top is red, however high its baseline."""
+    if not is_frequency and risk >= 1 - _ROUNDING:
+        return "red"
     return ("green", "amber", "red")[0 if times is None else sum(times >= limit for limit in bands)]
 
 
@@ -92,8 +95,8 @@ class Meter:
         if not advice:
             return reading
         plain = [(x, literals[x]) for x in risk.compiled.primes if x not in self._special and self._controllable(x)]
-        restore = {x: max(0.0, total - down[leaf]) for x, leaf in plain if down[leaf] > 0}
-        guard = {x: total + up[leaf] for x, leaf in plain if up[leaf] > 0}
+        restore = {x: max(0.0, total - down[leaf]) for x, leaf in plain if down[leaf] > total * _NOISE}
+        guard = {x: total + up[leaf] for x, leaf in plain if up[leaf] > total * _NOISE}
         after, unweighed = self._special_changes(given, risk.is_frequency, budget)
         restore |= {x: new for x, new in after.items() if given.get(x) and new < total * (1 - _ROUNDING)}
         guard |= {x: new for x, new in after.items() if not given.get(x) and new > total * (1 + _ROUNDING)}

@@ -124,7 +124,7 @@ def profile_on(
         out = tuple(sorted({name for name, first, last in outages if first <= start < last}))
         times = ratio(risk(out), meter.baseline)
         since = steps.pop().start if steps and steps[-1].out == out else start
-        steps.append(Period(since, end, risk(out), times, band_of(times, bands), out))
+        steps.append(Period(since, end, risk(out), times, band_of(risk(out), meter.is_frequency, times, bands), out))
         hours[out] = hours.get(out, 0.0) + end - start
     present, overlaps = risk(()), []
     for out in sorted((out for out in hours if len(out) > 1), key=lambda out: -risk(out))[:_OVERLAPS]:

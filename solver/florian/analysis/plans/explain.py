@@ -73,7 +73,7 @@ def plan_notices(request: Request, offers: Offers, plans: Iterable[Plan]) -> Ite
     if not model.priced:
         yield "the primes have no prices, so plans use measures only" if model.measures else UNPRICED
     if offers.imperfect:
-        cause = "these only lower a probability, so `plan` leaves them out and `reduce` weighs them"
+        cause = "these only lower a probability, so they can reduce the risk, but no plan that removes it has them"
         yield f"{cause}: {listing(offers.imperfect)}"
     if unpriced := {offers.name(leaf): None for leaves in offers.unpriced.values() for leaf in leaves}:
         yield f"a price is missing for {listing(unpriced)}, but even 0 would not change these plans"

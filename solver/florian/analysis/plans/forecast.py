@@ -46,7 +46,9 @@ class Forecast:
             before, _ = self._given(state, (), result.options.mission_time, budget)
             plans = {kind: self._after(plan, result, state, budget) for kind, plan in result.plans.items()}
         except LimitError:
-            notice = "the top's probability is left out, since it is not quick to find; `probability` tries harder"
+            notice = (
+                "the top's probability is left out, since it is not quick to find; the command probability tries harder"
+            )
             return replace(result, notices=(*result.notices, notice))
         return replace(result, plans=plans, probability=before)
 
@@ -71,7 +73,9 @@ class Forecast:
                 if plan.found and before is not None
             }
         except LimitError:
-            notice = "the top's frequency is left out, since it is not quick to find; `probability` tries harder"
+            notice = (
+                "the top's frequency is left out, since it is not quick to find; the command probability tries harder"
+            )
             return replace(result, notices=(*result.notices, notice))
         return replace(result, plans={**result.plans, **plans}, frequency=before)
 

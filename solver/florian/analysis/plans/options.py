@@ -76,6 +76,13 @@ class PlanOptions:
         return (self.objective,) if self.objective else KINDS
 
     @property
+    def for_reducing(self) -> dict[str, Any]:
+        """The demands that `reduce` takes too."""
+        return {
+            key: getattr(self, key) for key in ("budget", "deadline", "require", "forbid", "action", "mission_time")
+        }
+
+    @property
     def limits(self) -> dict[str, Decimal]:
         """As numbers. A limit that is text with a unit is one only `in_units`."""
         return {kind: as_price(value, what) for kind, what, value in self._given_limits()}

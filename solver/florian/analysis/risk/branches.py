@@ -11,7 +11,7 @@ from florian.circuit.compiled import compile_model
 from florian.circuit.core import FALSE, TRUE, Circuit, cone, normalised, substituted
 from florian.engines.sat.cnf import satisfy
 from florian.model.errors import InputError, listing
-from florian.model.event_tree import EventSequence, Initiator
+from florian.model.event_trees.trees import EventSequence, Initiator
 from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.stochastic.expressions import Evaluator

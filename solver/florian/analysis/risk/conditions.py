@@ -7,7 +7,6 @@ from florian.circuit.core import FALSE, TRUE, Builder, Circuit
 from florian.engines.diagram import assembly, quantify
 from florian.model.composites import settled
 from florian.model.errors import InputError, listing
-from florian.model.events import Exclusion
 from florian.model.limits import Budget
 from florian.model.state import State, Value
 from florian.model.stochastic.rounding import TINY
@@ -33,9 +32,11 @@ def _paths_not_taken(model: Model, given: Mapping[str, Value]) -> set[str]:
 
 
 def _ruled_out(model: Model, state: State) -> list[str]:
-    """The primes that an active one excludes."""
-    groups = [*model.exclusions.values(), Exclusion("", model.initiating_primes)]
-    return [name for rest, k in still_excluded(groups, state) if k == 1 for name in rest if name in model.primes]
+    """The primes that an active one excludes. However many initiators have happened, no further one does."""
+    groups = still_excluded(model.exclusions.values(), state)
+    waiting = [name for name in model.initiating_primes if state.value(name) is not Value.ACTIVE]
+    started = len(waiting) < len(model.initiating_primes)
+    return [name for rest, k in groups if k == 1 for name in rest if name in model.primes] + waiting * started
 
 
 def failed_members(model: Model, state: State) -> dict[str, tuple[str, ...]]:

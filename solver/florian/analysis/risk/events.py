@@ -8,7 +8,7 @@ from florian.analysis.risk.conditions import Conditions, constants
 from florian.analysis.risk.estimates import Estimate, Estimates, union
 from florian.circuit.compiled import Compiled, under
 from florian.circuit.core import FALSE, TRUE, Builder, Circuit, cone
-from florian.model.event_tree import EventSequence, Path
+from florian.model.event_trees.trees import EventSequence, Path
 from florian.model.events import Op
 from florian.model.limits import Budget
 from florian.model.system import Model

@@ -12,7 +12,7 @@ from florian.analysis.risk.estimates import UNDERFLOW, UNKNOWN, Estimate, weight
 from florian.analysis.risk.events import chosen_sequences
 from florian.analysis.top import with_default_top
 from florian.model.errors import InputError
-from florian.model.event_tree import EventSequence
+from florian.model.event_trees.trees import EventSequence
 from florian.model.limits import TimeLimit, as_budget
 from florian.model.state import State
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
@@ -97,6 +97,10 @@ def _row(name: str, initiator: str, outcome: str, part: _Part) -> SequenceChance
     value, lower, upper = part.chance
     frequency = None if value is None or part.frequency is None else product([value, part.frequency])
     return SequenceChance(name, initiator, outcome, value, value is not None, lower, upper, frequency, *part[2:])
+
+
+def _path_text(headings: Sequence[str]) -> str:
+    return ("; " if any(" " in heading for heading in headings) else " ").join(headings)
 
 
 class _Table:
@@ -213,7 +217,9 @@ def sequences(
     for (_, outcome), part in outcomes.items():
         end_states.setdefault(outcome, []).append(part)
     rows = [
-        _row(s.name, s.initiator, s.outcome, table.part([s]))._replace(label=model.label(s.name), path=" ".join(s.path))
+        _row(s.name, s.initiator, s.outcome, table.part([s]))._replace(
+            label=model.label(s.name), path=_path_text(s.path)
+        )
         for s in listed
     ]
     notices = [*exclusion_notices(model, now), *dict.fromkeys(risk.notices)]

@@ -3,9 +3,9 @@
 from florian.formats.instance.document import Node
 from florian.formats.numbers import fraction
 from florian.model.draft import Draft
-from florian.model.event_tree import Ending, EventTree, Fork, Initiator, Path, Target
+from florian.model.event_trees.flags import Flags
+from florian.model.event_trees.trees import Ending, EventTree, Fork, Initiator, Path, Target
 from florian.model.events import Prime
-from florian.model.flags import Flags
 
 _KINDS: tuple[Target, ...] = ("fork", "tree", "sequence")
 

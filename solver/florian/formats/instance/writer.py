@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from florian.formats.instance.document import VERSION
 from florian.formats.typed.equations import formula_text
-from florian.model.event_tree import Initiator, Path
+from florian.model.event_trees.trees import Initiator, Path
 from florian.model.events import Op, Prime
 from florian.model.prices import plain
 from florian.model.state import Value

@@ -10,7 +10,7 @@ from florian.formats.openpsa.names import NAME_NOTE, Scope
 from florian.formats.openpsa.stochastic import Expressions, History
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
-from florian.model.event_tree import Ending, EventTree, Fork, Node, Path, Target
+from florian.model.event_trees.trees import Ending, EventTree, Fork, Node, Path, Target
 from florian.model.events import Prime
 from florian.model.limits import MAX_NESTING
 from florian.model.state import parse_switch

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from florian.model.composites import heading_part
 from florian.model.draft import Draft
 from florian.model.errors import Where, listing
-from florian.model.event_tree import EventTree, Node, Path, exits
+from florian.model.event_trees.trees import EventTree, Node, Path, exits
 from florian.model.events import Prime
 from florian.model.stochastic.expressions import Expression, Formula
 from florian.model.walks import post_order

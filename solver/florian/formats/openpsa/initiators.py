@@ -6,7 +6,7 @@ from florian.formats.openpsa.names import Names, Scope
 from florian.formats.openpsa.stochastic import Expressions
 from florian.model.draft import Draft
 from florian.model.errors import InputError, listing
-from florian.model.event_tree import EventTree, Initiator, Path
+from florian.model.event_trees.trees import EventTree, Initiator, Path
 from florian.model.stochastic.expressions import Expression
 from florian.model.walks import post_order
 

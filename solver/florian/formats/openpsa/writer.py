@@ -9,7 +9,7 @@ from html import escape
 from florian.formats.openpsa.names import NAME_NOTE
 from florian.formats.openpsa.stochastic import PAIRS
 from florian.formats.tables.table import join_names
-from florian.model.event_tree import Ending, EventTree, Path
+from florian.model.event_trees.trees import Ending, EventTree, Path
 from florian.model.events import CONJUNCTIONS, Exclusion, Gate, Op, Prime
 from florian.model.prices import plain
 from florian.model.stochastic.expressions import Evaluator, Expression, Formula, operators

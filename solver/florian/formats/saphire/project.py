@@ -8,7 +8,7 @@ from florian.formats.saphire.mard import event_rows, frequency_of, spread_of
 from florian.formats.saphire.sequences import Listed, Step, event_tree
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
-from florian.model.event_tree import Ending, Initiator
+from florian.model.event_trees.trees import Ending, Initiator
 from florian.model.stochastic.expressions import Expression, Formula
 
 _LABELS = (".bed", ".gtd", ".ftd")

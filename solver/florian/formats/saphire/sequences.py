@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from florian.model.errors import Where
-from florian.model.event_tree import EventTree, Fork, Path
-from florian.model.flags import Flags
+from florian.model.event_trees.flags import Flags
+from florian.model.event_trees.trees import EventTree, Fork, Path
 
 
 class Step(NamedTuple):

@@ -18,7 +18,7 @@ from florian.formats.numbers import fraction
 from florian.formats.saphire.sequences import Listed, Step, event_tree
 from florian.model.draft import Draft
 from florian.model.errors import InputError, Where, listing
-from florian.model.event_tree import Ending, Initiator
+from florian.model.event_trees.trees import Ending, Initiator
 from florian.model.events import Gate, House, Op, Prime
 from florian.model.system import Model
 from florian.model.walks import post_order

@@ -1,46 +1,34 @@
 """An event tree as analysts draw it: a column for each heading, success upward, and the sequences on the right."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from florian.model.event_tree import Initiator, Node, exits
-from florian.model.system import Model
+from florian.model.event_trees.lines import Line
+from florian.model.event_trees.trees import Initiator
 from florian.model.walks import post_order
 from florian.present.pictures.charts import frame, label
 
-_STEP, _LINE, _HEAD, _MAX_LINES = 92, 24, 56, 300
+_STEP, _LINE, _HEAD = 92, 24, 56
 _WORDS = {"success": "works", "failure": "fails"}
 _Column = tuple[str, int]
 """A heading, and how often it has been asked before on the path."""
 
 
 class _Way(NamedTuple):
-    """A line of the picture: its ending, the forks on the way, and how many of them it shares with the line above."""
+    """The forks on a line, and how many of them it shares with the line above."""
 
-    ending: str
     forks: tuple[tuple[_Column, str], ...]
     shared: int
 
 
-def _ways(model: Model, initiator: Initiator) -> tuple[list[_Way], bool]:
-    """The first lines, and whether there are more."""
-    trees, ways, shared = model.event_trees, list[_Way](), 0
-    stack: list[tuple[Node, tuple[tuple[_Column, str], ...], int]] = [(("tree", "", initiator.tree), (), 0)]
-    while stack and len(ways) < _MAX_LINES:
-        node, forks, parted = stack.pop()
-        shared = min(shared, parted)
-        if node[0] == "sequence":
-            ways.append(_Way(node[2], forks, shared))
-            shared = len(forks)
-            continue
-        heading = trees[node[1]].forks[node[2]].heading if node[0] == "fork" else ""
-        column = (heading, sum(asked[0] == heading for asked, _ in forks))
-        downward = sorted(exits(trees, node), key=lambda way: way[0].state.casefold() != "success")
-        for path, target in reversed(downward):
-            stack.append((target, (*forks, (column, path.state)) if heading else forks, len(forks)))
-    return ways, bool(stack)
+def _way(line: Line) -> _Way:
+    forks: list[tuple[_Column, str]] = []
+    for heading, path in line.steps:
+        if heading:
+            forks.append(((heading, sum(asked[0] == heading for asked, _ in forks)), path.state))
+    return _Way(tuple(forks), sum(bool(step.heading) for step in line.steps[: line.shared]))
 
 
 def _columns(ways: list[_Way]) -> dict[_Column, int]:
@@ -59,9 +47,9 @@ def _header(number: int, text: str) -> str:
     return f"<g><title>{escape(text)}</title>{box}{words}</g>"
 
 
-def event_tree_html(model: Model, initiator: Initiator, results: Mapping[str, tuple[str, str]], figure: str) -> str:
-    """`results` has each ending's end state and its `figure`. They stand apart, so that they stay in view."""
-    ways, more = _ways(model, initiator)
+def event_tree_html(initiator: Initiator, lines: Sequence[Line], ends: Sequence[Sequence[str]]) -> str:
+    """`ends` has three titles, and then three cells for each line. They stand apart, so that they stay in view."""
+    ways = [*map(_way, lines)]
     columns = _columns(ways)
     right, wires, texts, line_of = (len(columns) + 1) * _STEP, [], [_header(0, initiator.name)], list[float]()
     texts += [_header(number, heading) for (heading, _), number in columns.items()]
@@ -75,7 +63,5 @@ def event_tree_html(model: Model, initiator: Initiator, results: Mapping[str, tu
             texts.append(label(columns[column] * _STEP + 13, y - 4, _WORDS.get(state.casefold(), state), "start", 12))
     body = f'<path d="{"".join(wires)}" fill="none" stroke="#46515e" stroke-width="1.3"/>{"".join(texts)}'
     picture = frame(right, _HEAD + len(ways) * _LINE, f"Event tree {initiator.tree}", body)
-    rows = [("sequence", "end state", figure), *((way.ending, *results.get(way.ending, ("", ""))) for way in ways)]
-    ends = "".join(f'<span title="{escape(cell)}">{escape(cell)}</span>' for row in rows for cell in row)
-    remark = '<p class="dim">Further paths are left to the table.</p>' if more else ""
-    return f'<div class="event-tree"><div>{picture}</div><div class="ends">{ends}</div></div>{remark}'
+    cells = "".join(f'<span title="{escape(cell)}">{escape(cell)}</span>' for row in ends for cell in row)
+    return f'<div class="event-tree"><div tabindex="0">{picture}</div><div class="ends">{cells}</div></div>'

@@ -44,18 +44,19 @@ STYLE = """
 .tree .active rect,.tree .active path{fill:#fbdcd7;stroke:#b3261e}
 .tree .free rect,.tree .free path{fill:#fdf0c8;stroke:#8a6100}
 .tree .note,.tree .mark{font-size:9.5px;fill:#4c5866}.tree .note{text-anchor:start}.tree .mark{text-anchor:end}
-.tree .tag{font-size:9px;font-weight:700;fill:#0b57d0;text-anchor:end;display:none}
+.tree .tag{font-size:9px;font-weight:700;fill:#0b57d0;text-anchor:start;display:none}
 .tree .success.active rect,.tree .success.active path{fill:#eaf6ee;stroke:#1b7f3b}
-.tree .in-cost rect{stroke:#0b57d0;stroke-width:3}.tree .in-cost .cheap,.tree .in-time .fast{display:inline}
+.tree .in-cost rect{stroke:#0b57d0;stroke-width:3}
+.tree .in-cost:not(.in-time) .cheap,.tree .in-time:not(.in-cost) .fast,.tree .in-cost.in-time .both{display:inline}
 .tree .in-time rect{stroke:#7b3fb0;stroke-width:3}.tree .in-time:not(.in-cost) rect{stroke-dasharray:6 3}
-.tree .fast{fill:#7b3fb0}.tree .cheap{text-anchor:start}
+.tree .fast{fill:#7b3fb0}
 .tree a .note{fill:#0b57d0;text-decoration:underline}
 """
 
 
-_TAGS = (
-    f'<text class="tag cheap" x="{-_BOX_WIDTH // 2}" y="-4">CHEAPEST</text>'
-    f'<text class="tag fast" x="{_BOX_WIDTH // 2}" y="-4">FASTEST</text>'
+_TAGS = "".join(
+    f'<text class="tag {kind}" x="{-_BOX_WIDTH // 2}" y="-4">{text}</text>'
+    for kind, text in (("cheap", "CHEAPEST"), ("fast", "FASTEST"), ("both", "BOTH PLANS"))
 )
 
 

@@ -21,10 +21,10 @@ def _axes(
         Axis(up if logarithmic else [0, *up], top + _PLOT, top, log=logarithmic, margin=0),
     )
     grid = "".join(f"M{_LEFT} {y(tick):.1f}H{_WIDTH - _RIGHT}" for tick in y.ticks)
-    parts = [f'<path d="{grid}" stroke="#dde2e8"/>', label((_LEFT + _WIDTH) / 2, top + _PLOT + 36, titles[0])]
+    parts = [f'<path d="{grid}" stroke="#dde2e8"/>', label((_LEFT + _WIDTH) / 2, top + _PLOT + 40, titles[0])]
     parts += [label(_LEFT - 8, y(tick) + 4, f"{tick:.3g}", "end") for tick in y.ticks]
-    parts += [label(x(tick), top + _PLOT + 18, f"{tick:,.10g}") for tick in x.ticks]
-    parts.append(f'<g transform="translate(50 {top + _PLOT / 2}) rotate(-90)">{label(0, 0, titles[1])}</g>')
+    parts += [label(x(tick), top + _PLOT + 20, f"{tick:,.10g}") for tick in x.ticks]
+    parts.append(f'<g transform="translate(24 {top + _PLOT / 2}) rotate(-90)">{label(0, 0, titles[1])}</g>')
     return x, y, parts
 
 
@@ -35,9 +35,9 @@ def line_chart(points: Sequence[tuple[float, float]], titles: tuple[str, str], s
     line = f"M{first[0]:.1f} {first[1]:.1f}" + "".join(
         (f"H{a:.1f}V{b:.1f}" if stairs else f"L{a:.1f} {b:.1f}") for a, b in rest
     )
-    parts.append(f'<path d="{line}" fill="none" stroke="#0b57d0" stroke-width="2"/>')
+    parts.append(f'<path class="curve" d="{line}" fill="none" stroke="#0b57d0" stroke-width="2"/>')
     parts += [f'<circle cx="{a:.1f}" cy="{b:.1f}" r="3" fill="#0b57d0"/>' for a, b in (first, *rest) if stairs]
-    return frame(_WIDTH, _PLOT + 62, f"{titles[1]} against {titles[0]}", "".join(parts))
+    return frame(_WIDTH, _PLOT + 66, f"{titles[1]} against {titles[0]}", "".join(parts))
 
 
 def schedule_chart(result: Profile) -> str:
@@ -57,4 +57,4 @@ def schedule_chart(result: Profile) -> str:
     parts.append(
         f'<path d="M{_LEFT} {y(result.baseline):.1f}H{_WIDTH - _RIGHT}" stroke="#1c2530" stroke-dasharray="4"/>'
     )
-    return frame(_WIDTH, top + _PLOT + 46, "The schedule and its risk", "".join(parts))
+    return frame(_WIDTH, top + _PLOT + 50, "The schedule and its risk", "".join(parts))

@@ -96,6 +96,10 @@ def plan_blocks(result: Plans, kind: str, title: str) -> Iterator[Block]:
 def no_plan(result: Plans) -> Iterator[Block]:
     yield Heading("No plan exists")
     yield Line(sentence(result.reason or ""), "bad")
+    yield from blamed(result)
+
+
+def blamed(result: Plans) -> Iterator[Block]:
     if result.weak_point:
         yield Grid(("prime", "label"), [(name, result.model.label(name)) for name in result.weak_point])
 

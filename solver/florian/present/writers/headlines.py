@@ -6,10 +6,11 @@ from markupsafe import Markup
 
 from florian.analysis.plans.results import Plan, Plans
 from florian.analysis.risk.branches import has_initiators
+from florian.analysis.risk.events import chosen_sequences
 from florian.analysis.top import ANY_ACCIDENT
 from florian.model.state import Value
 from florian.model.system import Model
-from florian.present.document import joined, sentence
+from florian.present.document import Heading, joined, sentence
 from florian.present.views import plans
 from florian.present.writers.html import blocks_html
 
@@ -75,10 +76,14 @@ def plan_cards(result: Plans) -> list[tuple[str, Markup]]:
     if not result.plans:
         return []
     if result.infeasible:
-        return [("", blocks_html(plans.no_plan(result)))]
+        blame = [Heading("A weak point that no plan can reach"), *plans.blamed(result)]
+        return [("", blocks_html(blame))] if result.weak_point else []
     return [(kind, blocks_html(plans.plan_blocks(result, kind, title))) for kind, title in plans.titles(result).items()]
 
 
 def risk_title(model: Model, value: str, is_frequency: bool) -> str:
-    name = "an accident" if model.top.startswith(ANY_ACCIDENT) else f"“{model.label(model.top) or model.top}”"
+    name = f"“{model.label(model.top) or model.top}”"
+    if model.top.startswith(ANY_ACCIDENT):
+        outcomes = {sequence.outcome for sequence in chosen_sequences(model)}
+        name = "an accident, whatever its outcome," if len(outcomes) > 1 else "an accident"
     return f"The frequency of {name} is {value} a year" if is_frequency else f"The probability of {name} is {value}"

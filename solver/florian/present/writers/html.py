@@ -27,8 +27,8 @@ def _sort_key(cell: Cell) -> str:
 
 
 def _unbroken(text: str) -> Markup:
-    """A browser would break the line inside 5e-05."""
-    return Markup(re.sub(r"\b[\d.]+e-\d+\b", r'<span class="n">\g<0></span>', str(escape(text))))
+    """A browser would break the line inside 5e-05, or before a currency sign."""
+    return Markup(re.sub(r"\b[\d.]+e-\d+\b|\b\d[\d.,]* [kM]?[$€£]", r'<span class="n">\g<0></span>', str(escape(text))))
 
 
 @cache

@@ -29,9 +29,12 @@ def _parts(found: Report, risk: Probability) -> Iterator[Markup]:
     if len(risk.initiators) > 1:
         yield blocks_html([Heading("By initiator"), probability.initiator_grid(risk)])
     by_sequence = found.sections.get("sequences")
-    if isinstance(by_sequence, Sequences) and risk.frequency and by_sequence.total.name == found.model.top:
-        title = "The leading sequences" + (", of those that were solved" if by_sequence.stopped else "")
-        yield blocks_html([Heading(title), sequences.leading(by_sequence, SHOWN)])
+    if isinstance(by_sequence, Sequences) and by_sequence.total.name == found.model.top:
+        if len((outcomes := sequences.by_outcome(by_sequence)).rows) > 1:
+            yield blocks_html([Heading("By end state"), outcomes])
+        if risk.frequency:
+            title = "The leading sequences" + (", of those that were solved" if by_sequence.stopped else "")
+            yield blocks_html([Heading(title), sequences.leading(by_sequence, SHOWN)])
     likeliest, decision = found.sections.get("likeliest"), found.sections.get("reduction")
     if isinstance(likeliest, Points):
         yield blocks_html([Heading("The likeliest weak points"), *points.with_labels(likeliest)])
@@ -74,7 +77,7 @@ def opening(found: Report) -> dict[str, Any] | None:
     comparable = isinstance(baseline, Probability) and (baseline.frequency_bounds is not None) == is_frequency
     if comparable and isinstance(baseline, Probability) and risk.risk is not None and baseline.risk is not None:
         times = ratio(risk.risk, baseline.risk)
-        band = band_of(times, DEFAULT_BANDS).replace("green", "plain")
+        band = band_of(risk.risk, is_frequency, times, DEFAULT_BANDS).replace("green", "plain")
         words.append(f"In this state, that is {times_text(times)}.")
     title = risk_title(found.model, shown(value), is_frequency)
     return {"title": title, "band": band, "words": [*words, *_decision(found)], "parts": list(_parts(found, risk))}

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from florian.analysis.points.indicators import Indicators
 from florian.analysis.points.results import Points
 from florian.analysis.report import DEFAULT_SECONDS, Report, Sweeps, gather
 from florian.analysis.result import Result
+from florian.analysis.risk.lines import LineChances
 from florian.analysis.risk.sequences import Sequences
 from florian.formats.text import PathLike
 from florian.formats.writing import write_text
@@ -23,11 +23,10 @@ from florian.model.prices import Number
 from florian.model.state import State, Value
 from florian.model.stochastic.expressions import DEFAULT_MISSION_TIME
 from florian.model.system import Model
-from florian.present.document import Block, Grid, Line, counted, cut_short, headed, joined, sentence, shown
+from florian.present.document import Block, Grid, Line, counted, cut_short, headed, joined, sentence
 from florian.present.pictures.charts import front_chart, power_chart
-from florian.present.pictures.event_tree import event_tree_html
 from florian.present.views import dispatch, plans, points
-from florian.present.views.risk import probability
+from florian.present.writers.event_trees import event_trees
 from florian.present.writers.headlines import headline, plan_cards
 from florian.present.writers.html import blocks_html, render, tree_panels
 from florian.present.writers.opening import opening
@@ -57,7 +56,7 @@ _WITH_NEGATION = {
 _CHARTED_PRIMES = 20
 
 
-def _pictures(result: Result) -> Iterator[str]:
+def _pictures(found: Report, result: Result) -> Iterator[str]:
     model = result.model
     if isinstance(result, Plans) and len(result.front or ()) > 1:
         yield front_chart(
@@ -68,25 +67,8 @@ def _pictures(result: Result) -> Iterator[str]:
         rows = [(model.label(p.name) or p.name, p.parrying or 0.0, p.triggering or 0.0) for p in result.primes]
         yield power_chart(sorted(rows, key=lambda row: -max(row[1:]))[:_CHARTED_PRIMES])
     elif isinstance(result, Sequences):
-        yield from _event_trees(result)
-
-
-def _event_trees(result: Sequences) -> Iterator[str]:
-    """The riskiest first. Only the first few are open."""
-    model, rows = result.model, {row.name: row for row in result.sequences}
-    totals = {row.name: row.frequency for row in result.initiators}
-    for place, initiator in enumerate(sorted(model.initiators, key=lambda x: -(totals.get(x.name) or 0))):
-        own = {s.ending: rows[s.name] for s in model.sequences if s.initiator == initiator.name and s.name in rows}
-        figure = "probability" if any(row.frequency is None for row in own.values()) else "frequency"
-        cells = {
-            ending: (x.outcome, shown(probability.probability_cell(x) if figure == "probability" else x.frequency))
-            for ending, x in own.items()
-        }
-        if cells:
-            total = "" if totals.get(initiator.name) is None else f": {shown(totals[initiator.name])} a year"
-            summary = f"<summary>{escape(initiator.name)}{total}</summary>"
-            picture = event_tree_html(model, initiator, cells, figure)
-            yield f"<details{' open' * (place < 2)}>{summary}{picture}</details>"
+        by_line = found.sections.get("lines")
+        yield from event_trees(result, by_line.chances if isinstance(by_line, LineChances) else {})
 
 
 def _lead(key: str, result: Result | str) -> str | None:
@@ -103,7 +85,8 @@ def _front(result: Plans) -> Iterator[Block]:
     yield plans.ranking(result.model, result.front or ())
 
 
-def _section(key: str, result: Result | str) -> dict[str, Any]:
+def _section(found: Report, key: str) -> dict[str, Any]:
+    result = found.sections[key]
     blocks: list[Block]
     if isinstance(result, str):
         blocks = [Line(f"Not available. {sentence(result)}", "warn")]
@@ -114,7 +97,7 @@ def _section(key: str, result: Result | str) -> dict[str, Any]:
         blocks = [Line(scope), *points.with_labels(result)]
     else:
         blocks = list(dispatch.blocks(result))
-    pictures = [] if isinstance(result, str) else [*map(Markup, _pictures(result))]
+    pictures = [] if isinstance(result, str) else [*map(Markup, _pictures(found, result))]
     return {
         "key": key,
         "title": _TITLES[key],
@@ -147,7 +130,8 @@ def _inputs(found: Report, command: str) -> Iterator[Block]:
 
 def _html(found: Report, command: str) -> str:
     planned = {kind: set(plan.primes) for kind, plan in found.plans.plans.items()}
-    idle = {"front"} if found.plans.infeasible or not found.plans.plans else set()
+    priced = found.model.priced or found.model.measures
+    idle = set() if priced and found.plans.plans and not found.plans.infeasible else {"front"}
     return render(
         "report.html",
         name=found.model.name,
@@ -157,7 +141,7 @@ def _html(found: Report, command: str) -> str:
         cards=plan_cards(found.plans),
         notices=[*map(sentence, found.notices)],
         tree=tree_panels(found.model, found.page.events, planned),
-        sections=[_section(key, found.sections[key]) for key in _TITLES if key in found.sections.keys() - idle],
+        sections=[_section(found, key) for key in _TITLES if key in found.sections.keys() - idle],
         inputs=blocks_html(_inputs(found, command)),
     )
 

@@ -42,6 +42,19 @@ def leading(result: Sequences, count: int) -> Grid:
     return Grid(("sequence", "end state", "frequency", "share", "path"), rows[:count])
 
 
+def by_outcome(result: Sequences) -> Grid:
+    """What each end state adds to the top. Empty unless every part is exact, and the parts can be added."""
+    names = set(result.counted)
+    rows = [row for row in result.sequences if row.name in names]
+    figure = "probability" if result.total.frequency is None else "frequency"
+    whole, parts = getattr(result.total, figure), dict[str, float]()
+    for row in rows:
+        parts[row.outcome] = parts.get(row.outcome, 0.0) + (getattr(row, figure) or 0.0)
+    adds_up = whole and math.isclose(whole, math.fsum(parts.values())) and all(row.exact for row in rows)
+    cells = [(name, part, Share(part / whole)) for name, part in parts.items()] if adds_up else []
+    return Grid(("end state", figure, "share"), sorted(cells, key=lambda cell: -cell[1]))
+
+
 def _headline(result: Sequences) -> Iterator[Block]:
     total = result.total
     if total.upper is not None:

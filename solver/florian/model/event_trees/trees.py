@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from florian.model.errors import NOWHERE, InputError, Where, suggestion
+from florian.model.event_trees.flags import Flags, Variants, updated
 from florian.model.events import Gate, Op
-from florian.model.flags import Flags, Variants, updated
 from florian.model.stochastic.expressions import Expression
 from florian.model.walks import components, is_cyclic, post_order
 
