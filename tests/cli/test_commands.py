@@ -67,6 +67,7 @@ def test_no_plan_exits_1_and_shows_the_weak_point():
     ("arguments", "cause"),
     [
         (["plan", DIKE, "--active", "pipping"], "did you mean 'piping'"),
+        (["probability", DIKE, "--cutoff", "1e-9"], "it is an option of 'weak'"),
         (["plan", DIKE, "--active", "piping", "--free", "piping"], "both active and free"),
         (["plan", DIKE, "--state", "flood"], "it has 'calm'"),
         (["plan", DIKE, "--solver", "sat"], "is not one of"),

@@ -69,6 +69,8 @@ def _overview() -> str:
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
+    if arguments and arguments[0] == "help":
+        arguments = [*arguments[1:2], "--help"]
     name = arguments[0] if arguments else ""
     if name in ("", "-h", "--help", "--version"):
         print(f"florian {__version__}" if name == "--version" else _overview())
@@ -76,7 +78,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
     command, *implied = _ALIASES.get(name, (name,))
     if command not in COMMANDS:
         raise InputError(f"'{name}' is not a command{suggestion(name, COMMANDS) or '; see florian --help'}")
-    return call_with_arguments(f"florian {name}", COMMANDS[command], [*implied, *arguments[1:]])
+    return call_with_arguments(f"florian {name}", COMMANDS[command], [*implied, *arguments[1:]], COMMANDS)
 
 
 def run(arguments: Sequence[str], leave: Callable[[int], NoReturn] | None = None) -> int:

@@ -18,6 +18,7 @@ from florian.cli.session import session
 from florian.formats.tables.sheets import TABLE_ENDINGS
 from florian.formats.writing import check_ending
 from florian.model.errors import InputError
+from florian.model.state import Value
 from florian.present.writers.export import ENDINGS, WRITABLE, format_of
 
 _DRAWING_SECONDS_PER_EVENT = 130e-6
@@ -133,6 +134,8 @@ def serve(
     with session(source, given, Limits()) as run:
         outages = watching.outages(run.model, source.encoding, run.notices)
         gauge = gauge_for(run.model, wishes.mission_time, watching.ratios, outages, time_limit, run.budget, run.notices)
+        if gauge and run.state and run.state.having(Value.PASSIVE):
+            run.notices.append("in the monitor a passive prime has not happened, and keeps its probability")
         server = listen(Monitor(run.model, run.state, time_limit, gauge, **wishes.keywords(run.model)), port)
     notify(run.notices)
     address = f"http://{LOOPBACK}:{server.port}/"

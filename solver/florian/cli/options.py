@@ -200,7 +200,7 @@ CutOff = Annotated[
     Option(
         "Keep the weak points whose probability, times their initiator's frequency, is at least X.",
         "X",
-        flags=("--cut-off", "--cutoff"),
+        flags=("--cut-off", "--cutoff", "--truncation"),
     ),
 ]
 

@@ -3,11 +3,13 @@
 import argparse
 import dataclasses
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, NoReturn, get_args, get_origin
 
-from florian.model.errors import InputError, suggestion
+from florian.model.errors import InputError, listing, suggestion
+
+Command = Callable[..., int]
 
 
 class Option(NamedTuple):
@@ -50,10 +52,15 @@ def _add(group: Any, parameter: inspect.Parameter) -> list[str]:
     return flags
 
 
-def call_with_arguments(name: str, command: Callable[..., int], arguments: Sequence[str]) -> int:
+def _bundles(command: Command) -> dict[str, Any]:
     own = inspect.signature(command).parameters
-    bundles: dict[str, Any] = {key: p.annotation for key, p in own.items() if dataclasses.is_dataclass(p.annotation)}
-    parameters = [parameter for key, parameter in own.items() if key not in bundles]
+    return {key: p.annotation for key, p in own.items() if dataclasses.is_dataclass(p.annotation)}
+
+
+def _parser(name: str, command: Command) -> tuple[_Parser, list[str]]:
+    """With its flags."""
+    bundles = _bundles(command)
+    parameters = [parameter for key, parameter in inspect.signature(command).parameters.items() if key not in bundles]
     parameters += [p for bundle in bundles.values() for p in inspect.signature(bundle).parameters.values()]
     options: list[Option] = [get_args(parameter.annotation)[1] for parameter in parameters]
     places = " ".join(str(option.value) for option in options if option.positional)
@@ -64,12 +71,21 @@ def call_with_arguments(name: str, command: Callable[..., int], arguments: Seque
         if option.group not in groups:
             groups[option.group] = parser.add_argument_group(option.group)
         flags += _add(groups[option.group], parameter)
+    return parser, flags
+
+
+def call_with_arguments(name: str, command: Command, arguments: Sequence[str], others: Mapping[str, Command]) -> int:
+    """A flag that belongs to some of the `others` leads to them."""
+    parser, flags = _parser(name, command)
     parsed, unknown = parser.parse_known_intermixed_args(arguments)
     if unknown:
-        raise InputError(f"{name} does not take '{unknown[0]}'{suggestion(unknown[0].split('=')[0], flags)}")
+        flag = unknown[0].split("=")[0]
+        owners = [other for other in others if flag in _parser(other, others[other])[1]]
+        hint = f"; it is an option of {listing(owners)}" if owners else suggestion(flag, flags)
+        raise InputError(f"{name} does not take '{unknown[0]}'{hint}")
     values = vars(parsed)
     made = {
         key: bundle(**{f.name: values.pop(f.name) for f in dataclasses.fields(bundle)})
-        for key, bundle in bundles.items()
+        for key, bundle in _bundles(command).items()
     }
     return command(**values, **made)
