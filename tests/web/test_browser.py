@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import florian
-from support import COMMAND, DATA, instance, needs_data, tangle, write
+from support import COMMAND, DATA, INSTANCES, instance, needs_data, tangle, write
 
 api = pytest.importorskip("playwright.sync_api")
 expect = api.expect
@@ -96,6 +96,14 @@ def test_no_table_is_cut_off_on_a_phone(page, tmp_path):
     assert set(spare) == {0}
 
 
+def test_an_event_trees_figures_are_whole_on_a_phone(page, tmp_path):
+    page.set_viewport_size({"width": 320, "height": 700})
+    long = (INSTANCES / "fire.toml").read_text().replace("fatalities", "fatalities-among-the-staff-and-the-visitors")
+    show(page, tmp_path, florian.load(write(tmp_path, "fire.toml", long)))
+    spare = page.locator(".ends span:nth-child(3n)").evaluate_all("all => all.map(x => x.scrollWidth - x.clientWidth)")
+    assert set(spare) == {0}
+
+
 @needs_data
 def test_a_plant_models_report_responds(page, tmp_path):
     show(page, tmp_path, florian.load(DATA / "pwr/LOOPPC.xml"), time_limit=5)
@@ -137,10 +145,14 @@ def drive_the_monitor(page, model):
     page.click("#undo")
     expect(top).to_have_text("● active")
     page.reload()
-    expect(page.locator(".banner.amber")).to_contain_text("3.18 times the baseline")
+    expect(page.locator(".banner.red")).to_contain_text("it is certain in this state. The baseline is 0.314")
     page.fill("#reduce input", "25")
     page.keyboard.press("Enter")
     expect(page.locator("#reduction")).to_contain_text("Risk after: 0.44")
+    pump.locator("[data-kind=time]").fill("3")
+    page.keyboard.press("Enter")
+    expect(page.locator("#reduction")).to_be_empty()
+    page.click("#undo")
     with page.expect_download() as download:
         page.click("[data-download=state]")
     assert florian.read_state(model, download.value.path()) == florian.State(active=["<b>valve</b>", "pump"])

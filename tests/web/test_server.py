@@ -1,8 +1,10 @@
 import pytest
 
+import florian
 from support import instance
 
 pytest.importorskip("flask")
+from florian.web.gauge import gauge_for
 from florian.web.monitor import Monitor
 from florian.web.server import create_app, listen
 
@@ -46,3 +48,14 @@ def test_it_listens_on_loopback_only():
     server = listen(Monitor(instance("bridge")), 0)
     assert server.socket.getsockname()[0] == "127.0.0.1"
     server.server_close()
+
+
+def test_the_form_keeps_to_what_was_forbidden():
+    model = instance("data-centre")
+    gauge = gauge_for(model, 8760, (2, 10), None, 5, florian.Budget(), [])
+    question = {"state": ["passive"] * len(model.primes), "budget": 30}
+    assert "chiller-service" in Monitor(model, "bad-week", gauge=gauge).reduce(question)["html"]
+    assert (
+        "chiller-service"
+        not in Monitor(model, "bad-week", gauge=gauge, forbid=["chiller-service"]).reduce(question)["html"]
+    )

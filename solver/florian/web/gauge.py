@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from florian.analysis.monitoring.meter import Meter, Reading, band_of, checked_bands
 from florian.analysis.monitoring.profile import profile_on
+from florian.analysis.plans.options import PlanOptions
 from florian.analysis.points.stream import weak_points
 from florian.analysis.reduction.reduce import reduce
 from florian.analysis.top import with_default_top
@@ -25,6 +26,8 @@ from florian.present.writers.html import blocks_html, render
 
 _BUILDING_SECONDS = 120
 _SHOWN = 8
+_NEVER_GREEN = 0.1
+"""A probability that is no comfort, even at the baseline."""
 
 
 class Gauge:
@@ -60,18 +63,21 @@ class Gauge:
             cards.append([Heading("The leading initiators"), Grid(("initiator", "frequency", "share"), shares)])
         return [*map(blocks_html, cards)]
 
+    def _remark(self, reading: Reading, band: str) -> str:
+        (amber, red), baseline = self._bands, f"The baseline is {self._meter.baseline:.3g}"
+        if band == "red" and (reading.ratio or 0) < red:
+            return f"Red: it is certain in this state. {baseline}."
+        verdict = "That is" if band == "plain" else f"{band.capitalize()}: that is"
+        limits = f"amber starts at {amber:g} times that, and red at {red:g}"
+        return f"{verdict} {times_text(reading.ratio)}. {baseline}; {limits}."
+
     def risk(self, state: State, advice: bool = True) -> dict[str, Any]:
         budget, meter = Budget.of(self._seconds), self._meter
         reading = meter.read(state, budget, advice)
         comparable = reading.is_frequency == meter.is_frequency
-        band = band_of(reading.ratio, self._bands) if comparable else "red"
-        amber, red = self._bands
-        limits = f"The baseline is {meter.baseline:.3g}; amber starts at {amber:g} times that, and red at {red:g}."
-        remark = (
-            f"{band.capitalize()}: that is {times_text(reading.ratio)}. {limits}"
-            if comparable
-            else "An initiator has happened."
-        )
+        band = band_of(reading.risk, reading.is_frequency, reading.ratio, self._bands) if comparable else "red"
+        if band == "green" and not reading.is_frequency and reading.risk >= _NEVER_GREEN:
+            band = "plain"
         found = (
             profile_on(meter, self._model, self._schedule, state, None, self._bands, budget)
             if self._schedule and comparable
@@ -79,9 +85,9 @@ class Gauge:
         )
         html = render(
             "gauge.html",
-            band="plain" if band == "green" and not reading.is_frequency and reading.risk >= 0.1 else band,
+            band=band,
             title=risk_title(self._model, f"{reading.risk:.3g}", reading.is_frequency),
-            remark=remark,
+            remark=self._remark(reading, band) if comparable else "An initiator has happened.",
             cards=self._advice(reading),
             caveat=reading.unweighed and f"Not weighed for these lists: {first_few(reading.unweighed, 6)}.",
             chart=found and Markup(schedule_chart(found)),
@@ -91,6 +97,7 @@ class Gauge:
             "risk": reading.risk,
             "ratio": None if reading.ratio == float("inf") else reading.ratio,
             "band": band,
+            "comparable": comparable,
             "html": html,
         }
 
@@ -108,12 +115,13 @@ class Gauge:
             return []
         return [Heading("The likeliest weak points"), *points.with_labels(found)]
 
-    def reduction(self, priced: Model, state: State, question: dict[str, Any]) -> dict[str, Any]:
-        budget, target = (None if question.get(key) is None else str(question[key]) for key in ("budget", "target"))
+    def reduction(self, priced: Model, state: State, options: PlanOptions, question: dict[str, Any]) -> dict[str, Any]:
+        """The demands of `options` hold too, but a budget in the question replaces theirs."""
+        asked: dict[str, Any] = {
+            key: str(question[key]) for key in ("budget", "target") if question.get(key) is not None
+        }
         model = self._model.with_primes(priced.primes[name] for name in self._model.primes if name in priced.primes)
-        found = reduce(
-            model, state, budget=budget, target=target, mission_time=self._hours, time_limit=max(self._seconds, 60)
-        )
+        found = reduce(model, state, time_limit=max(self._seconds, 60), **options.for_reducing | asked)
         return {
             "html": blocks_html([*dispatch.blocks(found), *(Line(sentence(notice), "dim") for notice in found.notices)])
         }

@@ -170,7 +170,7 @@ class Monitor:
 
     def reduce(self, question: Any) -> dict[str, Any]:
         state = self._state(question)
-        return self._weighing().reduction(self._priced(question.get("prices", {})), state, question)
+        return self._weighing().reduction(self._priced(question.get("prices", {})), state, self._options, question)
 
     def state_csv(self, question: Any) -> str:
         state = self._state(question)

@@ -52,15 +52,20 @@ function paintStates(plansOf) {
   });
 }
 
-// A bar for each state so far, on a logarithmic scale.
+// A bar for each state so far, on a logarithmic scale. A risk after an initiator is of another kind, and fills the height.
 function paintHistory() {
-  const logs = readings.filter(({ risk }) => risk > 0).map(({ risk }) => Math.log10(risk));
+  const risks = readings.filter(({ comparable }) => comparable).map(({ risk }) => risk);
+  const logs = risks.filter(risk => risk > 0).map(Math.log10), short = risk => String(Number(risk.toPrecision(3)));
   const low = Math.min(...logs) - 0.5, high = Math.max(...logs);
-  one("#history").replaceChildren(...readings.map(({ risk, band }) => {
-    const bar = Object.assign(document.createElement("span"), { className: band, title: risk.toPrecision(3) });
-    bar.style.height = `${risk > 0 ? 100 * (Math.log10(risk) - low) / (high - low) : 2}%`;
+  one("#history").replaceChildren(...readings.map(({ risk, band, comparable }) => {
+    const title = comparable ? short(risk) : `${short(risk)}, after an initiator`;
+    const bar = Object.assign(document.createElement("span"), { className: band, title });
+    bar.style.height = `${!comparable ? 100 : risk > 0 ? 100 * (Math.log10(risk) - low) / (high - low) : 2}%`;
     return bar;
   }));
+  const [least, most] = [Math.min(...risks), Math.max(...risks)];
+  const range = least < most ? `From ${short(least)} to ${short(most)}, on a logarithmic scale.` : "";
+  one("#range").textContent = range + (risks.length < readings.length ? " A state after an initiator has a full bar." : "");
 }
 
 // The risk has a queue of its own, since it is known long before the advice and the plans are.
@@ -71,19 +76,19 @@ async function weigh() {
   const question = now;
   weighing = true;
   one("#risk").setAttribute("aria-busy", true);
-  one("#reduction").replaceChildren();
   try {
-    const reading = await (await post("api/risk", { ...question, brief: true })).json();
+    const { risk, band, comparable, html } = await (await post("api/risk", { ...question, brief: true })).json();
     const state = String(question.state.flatMap((value, prime) => value === "active" ? [prime] : []));
-    if (readings.at(-1)?.state !== state) readings.push({ risk: reading.risk, band: reading.band, state });
+    if (readings.at(-1)?.state !== state) readings.push({ risk, band, comparable, state });
     readings.splice(0, readings.length - 60);
     keep(question);
-    one("#risk").innerHTML = reading.html;
+    one("#risk").innerHTML = html;
     one("#risk").setAttribute("aria-busy", question.state !== now.state);
     paintHistory();
     if (question.state === now.state) one("#risk").innerHTML = (await (await post("api/risk", question)).json()).html;
   } catch (error) {
     one("#risk").textContent = `The risk is not known: ${error.message}`;
+    one("#risk").setAttribute("aria-busy", false);
   }
   weighed = question.state;
   weighing = false;
@@ -111,6 +116,7 @@ function paint(answer) {
       if (input.dataset.shown !== answer.prices[prime][kind]) input.value = input.dataset.shown = answer.prices[prime][kind];
     });
   });
+  if (one("#answer").contains(document.activeElement)) one("#answer").focus({ preventScroll: true });
   one("#answer").innerHTML = answer.html;
   latest = answer;
 }
@@ -120,13 +126,16 @@ function listWeakPoints(question, patient) {
     if (question !== now) return;
     one("#weak").innerHTML = weak.html;
     one("#weak").setAttribute("aria-busy", false);
-  }, error => complain(error.message));
+  }, error => {
+    if (question === now) one("#weak").textContent = `The weak points are not known: ${error.message}`;
+  });
 }
 
 // One question at a time. What changes meanwhile is asked next, and an outdated answer is never shown.
 async function refresh() {
   one("#undo").disabled = past.length === 0;
   for (const part of all("#answer, #weak")) part.setAttribute("aria-busy", true);
+  one("#reduction")?.replaceChildren();
   paintStates([]);
   const risk = weigh();
   if (asking) return;
@@ -214,10 +223,14 @@ one("#reduce")?.addEventListener("submit", async event => {
   one("#reduction").textContent = "Looking for the best measures…";
   try {
     const answer = await (await post("api/reduce", { ...question, [kind]: value })).json();
-    one("#reduction").innerHTML = question === now ? answer.html : "";
+    if (question === now) one("#reduction").innerHTML = answer.html;
   } catch (error) {
-    one("#reduction").textContent = error.message;
+    if (question === now) one("#reduction").textContent = error.message;
   }
+});
+
+one("#reduce select")?.addEventListener("change", ({ target }) => {
+  one("#reduce input").placeholder = target.value === "budget" ? "100" : "1e-4, or 50%";
 });
 
 one("#filter").addEventListener("input", ({ target }) => {
