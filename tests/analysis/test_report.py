@@ -1,10 +1,12 @@
+import re
+
 import pytest
 from hypothesis import given
 
 import florian
 from florian.analysis.risk import solving
 from plants import random_plant
-from support import generators, write
+from support import generators, instance, write
 
 PLANT = """florian = 1
 top = "damage"
@@ -54,3 +56,9 @@ def test_a_sequence_is_not_happening_before_its_initiator(plant, tmp_path):
     florian.report(plant, tmp_path / "r.html", florian.State(["pump"]))
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "An initiator would now lead to “damage”" in page and "is happening" not in page
+
+
+def test_the_opening_parts_an_accident_by_its_end_state(tmp_path):
+    florian.report(instance("fire"), tmp_path / "report.html")
+    text = re.sub(r"<[^>]*>|\s", "", (tmp_path / "report.html").read_text("utf-8"))
+    assert "Byendstateendstateprobabilitysharenoloss0.0770.0%loss0.0330.0%" in text

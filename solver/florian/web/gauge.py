@@ -64,12 +64,12 @@ class Gauge:
         return [*map(blocks_html, cards)]
 
     def _remark(self, reading: Reading, band: str) -> str:
-        (amber, red), baseline = self._bands, f"The baseline is {self._meter.baseline:.3g}"
+        (amber, red), baseline = self._bands, f"{self._meter.baseline:.3g}"
         if band == "red" and (reading.ratio or 0) < red:
-            return f"Red: it is certain in this state. {baseline}."
+            return f"Red: it is certain in this state. The baseline is {baseline}."
         verdict = "That is" if band == "plain" else f"{band.capitalize()}: that is"
-        limits = f"amber starts at {amber:g} times that, and red at {red:g}"
-        return f"{verdict} {times_text(reading.ratio)}. {baseline}; {limits}."
+        times = times_text(reading.ratio) + (f" of {baseline}" if self._meter.baseline else "")
+        return f"{verdict} {times}. Amber starts at {amber:g} times the baseline, and red at {red:g}."
 
     def risk(self, state: State, advice: bool = True) -> dict[str, Any]:
         budget, meter = Budget.of(self._seconds), self._meter

@@ -6,7 +6,7 @@ from html import escape
 
 from florian.present.document import percent
 
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 680, 330, 70, 30, 20, 48
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 700, 330, 100, 40, 20, 48
 _COLOURS = ("#0b57d0", "#b3261e", "#1b7f3b", "#8a6100", "#7b3fb0", "#46515e")
 _MARKERS = (
     "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
@@ -71,7 +71,7 @@ def _plot(series: Mapping[str, Sequence[tuple[float, float]]], titles: tuple[str
     ]
     parts += [label(_LEFT - 8, y(tick) + 4, f"{tick:,.10g}", "end") for tick in y.ticks]
     parts += [label(x(tick), _HEIGHT - _BOTTOM + 18, f"{tick:,.10g}") for tick in x.ticks]
-    parts.append(f'<g transform="translate(14 {(_HEIGHT - _BOTTOM) / 2}) rotate(-90)">{label(0, 0, titles[2])}</g>')
+    parts.append(f'<g transform="translate(18 {(_HEIGHT - _BOTTOM) / 2}) rotate(-90)">{label(0, 0, titles[2])}</g>')
     for number, (name, points) in enumerate(series.items()):
         colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
         spots = [(x(across), y(up)) for across, up in points]
@@ -106,7 +106,7 @@ def power_chart(rows: Sequence[tuple[str, float, float]]) -> str:
     for number, (name, parrying, triggering) in enumerate(rows):
         y, left, right = 26 + 20 * number, 50 + bar * (1 - parrying), 50 + bar + middle
         parts += [
-            f'<rect x="{left:.1f}" y="{y}" width="{bar * parrying:.1f}" height="14" fill="{_COLOURS[0]}"/>',
+            f'<rect class="bar" x="{left:.1f}" y="{y}" width="{bar * parrying:.1f}" height="14" fill="{_COLOURS[0]}"/>',
             f'<rect x="{right}" y="{y}" width="{bar * triggering:.1f}" height="14" fill="#c77700"/>',
             label(left - 5, y + 11, percent(parrying, 0), "end"),
             label(50 + bar + middle / 2, y + 11, name, most=46),

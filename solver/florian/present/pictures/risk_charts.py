@@ -7,7 +7,7 @@ from florian.analysis.monitoring.profile import Profile
 from florian.present.pictures.charts import Axis, frame, label
 
 BAND_COLOURS = {"green": "#1b7f3b", "amber": "#c77700", "red": "#b3261e"}
-_WIDTH, _LEFT, _RIGHT, _PLOT, _LANE = 760, 130, 30, 200, 20
+_WIDTH, _LEFT, _RIGHT, _PLOT, _LANE = 760, 130, 30, 200, 34
 _MAX_LANES = 40
 
 
@@ -35,7 +35,7 @@ def line_chart(points: Sequence[tuple[float, float]], titles: tuple[str, str], s
     line = f"M{first[0]:.1f} {first[1]:.1f}" + "".join(
         (f"H{a:.1f}V{b:.1f}" if stairs else f"L{a:.1f} {b:.1f}") for a, b in rest
     )
-    parts.append(f'<path class="curve" d="{line}" fill="none" stroke="#0b57d0" stroke-width="2"/>')
+    parts.append(f'<path d="{line}" fill="none" stroke="#0b57d0" stroke-width="2"/>')
     parts += [f'<circle cx="{a:.1f}" cy="{b:.1f}" r="3" fill="#0b57d0"/>' for a, b in (first, *rest) if stairs]
     return frame(_WIDTH, _PLOT + 66, f"{titles[1]} against {titles[0]}", "".join(parts))
 
@@ -46,10 +46,12 @@ def schedule_chart(result: Profile) -> str:
     top, since = 24 + _LANE * len(lanes), f" from {result.origin:%Y-%m-%d %H:%M}" if result.origin else ""
     times, risks = [result.steps[0].start, result.steps[-1].end], [result.baseline, *(x.risk for x in result.steps)]
     x, y, parts = _axes(times, risks, top, (f"hours{since}", "risk"))
-    parts += [label(_LEFT - 8, 18 + _LANE * lane, name, "end", 18) for name, lane in lanes.items()]
+    parts += [label(_LEFT, 18 + _LANE * lane, name, "start", 55) for name, lane in lanes.items()]
+    tracks = "".join(f"M{_LEFT} {28 + _LANE * lane}H{_WIDTH - _RIGHT}" for lane in lanes.values())
+    parts.append(f'<path d="{tracks}" stroke="#eef1f5" stroke-width="9"/>')
     for name, start, end in (outage for outage in result.outages if outage[0] in lanes):
         parts.append(
-            f'<path d="M{x(start):.1f} {14 + _LANE * lanes[name]}H{x(end):.1f}" stroke="#46515e" stroke-width="12"/>'
+            f'<path d="M{x(start):.1f} {28 + _LANE * lanes[name]}H{x(end):.1f}" stroke="#46515e" stroke-width="9"/>'
         )
     for step in result.steps:
         area = f"M{x(step.start):.1f} {top + _PLOT}V{y(step.risk):.1f}H{x(step.end):.1f}V{top + _PLOT}"

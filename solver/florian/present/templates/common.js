@@ -32,10 +32,18 @@ function find() {
 }
 
 const visited = [0];
+// On a narrow screen a page scrolls sideways, and starts at its top gate.
+function showTop() {
+  const figure = one(".pages figure:not([hidden])"), top = figure?.querySelector("[data-event]")?.getBoundingClientRect();
+  if (top) figure.scrollLeft += top.left + top.width / 2 - figure.getBoundingClientRect().left - figure.clientWidth / 2;
+}
+addEventListener("load", showTop);
+
 function turnTo(page) {
   if (page >= one("#page").length) return;
   all(".pages figure").forEach((figure, number) => { figure.hidden = number !== page; });
   one("#page").value = page;
+  showTop();
   if (visited.at(-1) !== page) visited.push(page);
 }
 

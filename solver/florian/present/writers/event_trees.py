@@ -42,7 +42,7 @@ def event_trees(result: Sequences, chances: Mapping[tuple[str, int], float]) -> 
             row, merges = own[line.ending], number in merging.get(name, ())
             figure = _figure(row, 1.0 if weight is None else weight, merges, chances.get((name, number)))
             ends.append((line.ending, row.outcome, figure))
-        total = "" if totals.get(name) is None else f": {shown(totals[name])} a year"
+        total = "" if totals.get(name) is None else f", which adds {shown(totals[name])} a year to the risk"
         remark = '<p class="dim">Further paths are left to the table.</p>' if more else ""
         body = f"<summary>{escape(name)}{total}</summary>{event_tree_html(initiator, drawn, ends)}{remark}"
         yield f"<details{' open' * (place < _OPEN)}>{body}</details>"

@@ -30,7 +30,8 @@ def _parts(found: Report, risk: Probability) -> Iterator[Markup]:
         yield blocks_html([Heading("By initiator"), probability.initiator_grid(risk)])
     by_sequence = found.sections.get("sequences")
     if isinstance(by_sequence, Sequences) and by_sequence.total.name == found.model.top:
-        if len((outcomes := sequences.by_outcome(by_sequence)).rows) > 1:
+        figure = "frequency" if risk.frequency else "probability"
+        if risk.risk and len((outcomes := sequences.by_outcome(by_sequence, risk.risk, figure)).rows) > 1:
             yield blocks_html([Heading("By end state"), outcomes])
         if risk.frequency:
             title = "The leading sequences" + (", of those that were solved" if by_sequence.stopped else "")

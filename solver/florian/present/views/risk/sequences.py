@@ -1,6 +1,7 @@
 """The view of `sequences`."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -18,6 +19,11 @@ def _by_risk(rows: Iterable[SequenceChance]) -> list[SequenceChance]:
     return sorted(rows, key=lambda row: -(row.frequency or 0))
 
 
+def _counted(result: Sequences) -> list[SequenceChance]:
+    names = set(result.counted)
+    return [row for row in result.sequences if row.name in names]
+
+
 def subtotals(what: str, rows: Iterable[Subtotal], total: float | None = None) -> Grid:
     cells = [
         (
@@ -33,25 +39,22 @@ def subtotals(what: str, rows: Iterable[Subtotal], total: float | None = None) -
 
 def leading(result: Sequences, count: int) -> Grid:
     """The sequences that add most to the top's frequency."""
-    counted, total = set(result.counted), result.total.frequency
+    total = result.total.frequency
     rows = [
         (x.name, x.outcome, x.frequency, Share(x.frequency / total) if total else None, x.path)
-        for x in _by_risk(result.sequences)
-        if x.name in counted and x.frequency
+        for x in _by_risk(_counted(result))
+        if x.frequency
     ]
     return Grid(("sequence", "end state", "frequency", "share", "path"), rows[:count])
 
 
-def by_outcome(result: Sequences) -> Grid:
-    """What each end state adds to the top. Empty unless every part is exact, and the parts can be added."""
-    names = set(result.counted)
-    rows = [row for row in result.sequences if row.name in names]
-    figure = "probability" if result.total.frequency is None else "frequency"
-    whole, parts = getattr(result.total, figure), dict[str, float]()
-    for row in rows:
-        parts[row.outcome] = parts.get(row.outcome, 0.0) + (getattr(row, figure) or 0.0)
-    adds_up = whole and math.isclose(whole, math.fsum(parts.values())) and all(row.exact for row in rows)
-    cells = [(name, part, Share(part / whole)) for name, part in parts.items()] if adds_up else []
+def by_outcome(result: Sequences, risk: float, figure: str) -> Grid:
+    """What each end state adds to a `probability` or a `frequency`. Empty unless the parts add up to it."""
+    parts: dict[str, float] = defaultdict(float)
+    for row in _counted(result):
+        parts[row.outcome] += getattr(row, figure) or 0.0
+    adds_up = math.isclose(risk, math.fsum(parts.values())) and all(row.exact for row in _counted(result))
+    cells = [(name, part, Share(part / risk)) for name, part in parts.items()] if adds_up else []
     return Grid(("end state", figure, "share"), sorted(cells, key=lambda cell: -cell[1]))
 
 
@@ -60,10 +63,9 @@ def _headline(result: Sequences) -> Iterator[Block]:
     if total.upper is not None:
         proof = "exact" if total.frequency is not None else "proved"
         yield Heading(f"Frequency of {total.name}: {shown(estimate_cell(*total[1:4]))} a year ({proof})")
-        if total.name.startswith(ANY_ACCIDENT) and len(result.end_states) > 1:
-            yield Line(
-                "That is every sequence in which something fails, whatever its outcome; choose with --top.", "dim"
-            )
+        outcomes = {row.outcome for row in _counted(result)}
+        if total.name.startswith(ANY_ACCIDENT) and len(outcomes) > 1:
+            yield Line("That is every sequence that needs a failure, whatever its outcome; choose with --top.", "dim")
     if total.count is not None:
         bound = "" if total.min_cut is None else f", with a min-cut bound of {shown(total.min_cut)}"
         yield Line(f"{counted(total.count, 'weak point')} of {total.name} at or above {shown(result.cut_off)}{bound}.")
