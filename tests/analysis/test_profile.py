@@ -75,7 +75,14 @@ def test_what_a_schedule_leaves_unsaid_or_unread_is_named(tmp_path):
     assert outages == [(1, 2)] and "taken in hours" in notices and "'unit'" in notices and "'status'" in notices
 
 
-@pytest.mark.parametrize("times", ["1,3 days", "20270301,20270303", "46447.33,46449.33"])
+@pytest.mark.parametrize("times", ["1,3 days", "20270301,20270303", "46447.33,46449.33", "01/03/2027,04/03/2027"])
 def test_times_that_may_mean_two_things_are_refused(tmp_path, times):
     with pytest.raises(florian.InputError, match=r"s\.csv:2: the start"):
         schedule(tmp_path, f"name,start,end\nA,{times}")
+
+
+@pytest.mark.parametrize(
+    "date", ["2027/03/01 08:00", "01.03.2027 08:00", "1 Mar 2027 08:00", '"March 1, 2027 8:00 AM"']
+)
+def test_dates_that_cannot_be_misread(tmp_path, date):
+    assert schedule(tmp_path, f"name,start,end\nA,{date},2027-04-01")[0][0][0] == datetime(2027, 3, 1, 8)

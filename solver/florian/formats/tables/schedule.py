@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
+from itertools import product
 from typing import NamedTuple, NoReturn
 
 from florian.formats.numbers import NumberReader
@@ -25,6 +26,9 @@ _COLUMNS = {
 }
 _LAYOUT = Layout("a schedule", _COLUMNS, ("name", "start", "end"))
 _MOMENTS = ("start", "end")
+_DAYS = ("%Y/%m/%d", "%Y.%m.%d", "%Y.%m.%d.", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
+_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p")
+_EITHER_WAY = re.compile(r"\d\d?[/-]\d\d?[/-]\d\d")
 _DATE_AS_DIGITS = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?")
 _SPREADSHEET_DAYS = range(40_000, 55_000)
 """What a spreadsheet stores for the dates from 2009 to 2050."""
@@ -68,7 +72,15 @@ class _Moments:
         cell = row.cells[place] if place < len(row.cells) else ""
         text = cell.partition("holds a date (")[2].partition(")")[0] if isinstance(cell, Unreadable) else cell
         with suppress(ValueError):
-            return datetime.fromisoformat(text) if "-" in text[1:] else None
+            if "-" in text[1:]:
+                return datetime.fromisoformat(text)
+        if _EITHER_WAY.match(text):
+            raise InputError(
+                f"the {column} '{text}' may have the day or the month first; write it as {_EXAMPLE}", row.where
+            )
+        for day, time in product(_DAYS, _TIMES) if re.search(r"\d{4}", text) else ():
+            with suppress(ValueError):
+                return datetime.strptime(text, day + time)
         return None
 
     def _amount(self, row: Row, column: str) -> tuple[float, Unit | None]:
