@@ -1,10 +1,10 @@
 """The time from a click in the monitor to the new plans on the screen. Takes the arguments of `florian serve`."""
 
+import argparse
 import random
 import shutil
 import statistics
 import subprocess
-import sys
 
 from playwright.sync_api import sync_playwright
 from processes import FLORIAN
@@ -19,7 +19,8 @@ CLICK = """number => new Promise(done => {
 
 
 def main() -> None:
-    command = [*FLORIAN, "serve", *sys.argv[1:], "--port", "0"]
+    _, arguments = argparse.ArgumentParser(description=__doc__, allow_abbrev=False).parse_known_args()
+    command = [*FLORIAN, "serve", *arguments, "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()

@@ -190,7 +190,7 @@ def test_plan_leaves_imperfect_measures_out_and_keeps_to_groups():
     for solver in ("auto", "maxsat", "cpsat", "diagram"):
         result = florian.plan(florian.parse("T = A + B").with_measures(measures), solver=solver)
         assert result.plans["cost"].measures == ("both",)
-        assert any("`reduce` weighs them: 'half'" in notice for notice in result.notices)
+        assert any("no plan that removes it has them: 'half'" in notice for notice in result.notices)
 
 
 def test_factors_in_tables_and_instances(tmp_path):
