@@ -84,7 +84,8 @@ def tally(points: Points) -> Iterator[Block]:
         yield Line(f"{shown(points.count)} of {counted(points.total, noun)}.")
     else:
         exact = f" The counts up to order {points.exact_to_order} are exact." if points.exact_to_order > 0 else ""
-        yield Line(f"{counted(points.count, noun)}; there may be more.{exact}")
+        found = f"{counted(points.count, noun)}; there may be more" if points.count else f"No {noun} was found so far"
+        yield Line(f"{found}.{exact}")
     if not points.monotone and points.kind != "implicant":
         rest = "keep their state" if points.in_state else "are passive" if points.kind == "weak" else "are active"
         yield Line(f"The model is not monotone: a point holds while all other primes {rest}.", "warn")
