@@ -146,7 +146,7 @@ def compare(
     csv: Annotated[Path | None, Option("Also write the runs as a table.", "FILE")] = None,
     plot: Annotated[Path | None, Option("Also write a cactus plot, as SVG.", "FILE")] = None,
 ) -> int:
-    """Run solvers against each other. Exits with 4 if one's proof contradicts another's answer."""
+    """Run solvers against each other. Exits with 4 if one fails, or its proof contradicts another's answer."""
     from florian.analysis.comparison.runs import DEFAULT_SOLVERS
     from florian.present.pictures.charts import cactus_plot
     from florian.present.views import comparison, dispatch
@@ -172,6 +172,8 @@ def compare(
         write_text(plot, cactus_plot(comparison.proof_times(result)))
     for disagreement in result.disagreements:
         say("error", f"the solvers disagree on {disagreement}")
-    if result.disagreements:
+    for fault in result.faults:
+        say("error", fault)
+    if result.disagreements or result.faults:
         return status.FAILED
     return status.BAD_INPUT if any(run.status == "error" for run in result.runs) else status.ANSWERED

@@ -89,7 +89,7 @@ class SizeLimitError(LimitError):
 
 
 class VerificationError(FlorianError):
-    """An engine's answer failed the check against the model. This is a fault in Florian, not in the input."""
+    """An engine's answer failed the check against the model. The fault is the solver's, not the input's."""
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -1,19 +1,20 @@
 """The question of a plan in other solvers' hands."""
 
+import itertools
+import json
 import re
-import shlex
-import sys
 
-import pytest
 from hypothesis import given, settings
 from ortools.math_opt.io.python import mps_converter
 from ortools.math_opt.python import mathopt
 from pysat.examples.rc2 import RC2
-from pysat.formula import WCNF
+from pysat.formula import CNF, WCNF
+from pysat.solvers import Solver
 
 import florian
+import oracle
 from florian.analysis.comparison.textbook_planner import Baseline
-from support import generators, random_model, random_state, write
+from support import generators, random_model, random_state
 
 
 def whole_prices(rng, model):
@@ -59,17 +60,25 @@ def test_heavy_weights_get_a_notice_and_a_cnf_names_its_projection(tmp_path):
     assert "c p show 1 2 3 0" in (tmp_path / "q.cnf").read_text()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the quoting is a POSIX shell's")
-@pytest.mark.parametrize(
-    ("arguments", "status"),
-    [
-        ("-m pysat.examples.rc2 -vv", "optimal"),
-        ("-m pysat.examples.rc2 -vv --vnew", "optimal"),
-        ("-c \"print('s OPTIMUM FOUND'); print('v -1 -2 -3')\"", "error"),
-        ("-c pass", "error"),
-    ],
-)
-def test_an_outside_solver_is_run_and_checked(tmp_path, arguments, status):
-    write(tmp_path, "vote.txt", "T = atleast(2, A, B, C)")
-    (run,) = florian.compare(tmp_path, [f"wcnf:{shlex.quote(sys.executable)} {arguments}"]).runs
-    assert (run.status, run.value) == (status, 2 if status == "optimal" else None)
+@settings(max_examples=40)
+@given(generators)
+def test_the_projected_models_of_a_cnf_are_the_active_states(tmp_path_factory, rng):
+    model, path = random_model(rng), tmp_path_factory.mktemp("cnf") / "top.cnf"
+    florian.save(model, path)
+    text = path.read_text()
+    variables = {json.loads(name): int(number) for number, name in re.findall(r'(?m)^c (\d+) (".*")$', text)}
+    assert sorted(map(int, re.search(r"c p show (.*)0\n", text)[1].split())) == sorted(variables.values())
+    assert len(variables) == florian.check(model).primes
+    with Solver(bootstrap_with=CNF(from_string=text).clauses) as solver:
+        for values in itertools.product((False, True), repeat=len(variables)):
+            active = list(itertools.compress(variables, values))
+            literals = [number if name in active else -number for name, number in variables.items()]
+            assert solver.solve(literals) == (
+                oracle.value(model, dict.fromkeys(active, oracle.ACTIVE)) == oracle.ACTIVE
+            )
+
+
+def test_a_cnf_keeps_a_prime_that_a_house_event_makes_irrelevant(tmp_path):
+    florian.save(florian.parse("T = A + H * B\nH = false"), tmp_path / "q.cnf")
+    assert 'c 1 "A"\nc 3 "B"\n' in (tmp_path / "q.cnf").read_text()
+    assert "c p show 1 3 0" in (tmp_path / "q.cnf").read_text()

@@ -2,8 +2,10 @@
 
 import multiprocessing
 import signal
+import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -12,13 +14,13 @@ from typing import Any, NamedTuple
 from florian.analysis.comparison.textbook_planner import Baseline
 from florian.analysis.plans.planner import plan
 from florian.analysis.result import Result, one_of
-from florian.engines.baselines.strong import OUTSIDE
+from florian.engines.baselines.outside import OUTSIDE
 from florian.engines.baselines.textbook import BASELINES
 from florian.engines.machine import peak_memory_mb
 from florian.engines.optimise.back_ends import OPTIMISERS
 from florian.formats.load import load
 from florian.formats.text import PathLike
-from florian.model.errors import FlorianError, InputError, Where
+from florian.model.errors import FlorianError, InputError, VerificationError, Where
 from florian.model.limits import Budget
 from florian.model.prices import KINDS
 from florian.model.state import State
@@ -48,6 +50,8 @@ class Run(NamedTuple):
 class Comparison(Result):
     objective: str
     runs: tuple[Run, ...]
+    faults: tuple[str, ...] = ()
+    """The errors that are a solver's and not the input's: it died, or its answer failed the check."""
 
     @property
     def disagreements(self) -> list[str]:
@@ -66,24 +70,41 @@ class Comparison(Result):
         return found
 
 
+@contextmanager
+def _unwinding_when_ended() -> Iterator[None]:
+    """Lets this process end an outside solver, and remove its file, before it is ended itself."""
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {ending: signal.signal(ending, lambda *_: sys.exit()) for ending in endings}
+    try:
+        yield
+    finally:
+        for ending, handler in before.items():
+            signal.signal(ending, handler)
+
+
 def _work(
     pipe: Any, path: Path, prices: Path | None, solver: str, kind: str, state_name: str | None, end: float
 ) -> None:
+    """Sends the run, and whether the solver is at fault."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     budget = Budget.of(max(0.0, end - time.time()))
     try:
         model = load(path, params=prices)
         state = model.state(state_name) if state_name else State(active=model.primes)
         if solver not in OPTIMISERS:
-            best = Baseline(model, solver).plan(state, kind, budget)
+            with _unwinding_when_ended() if solver.startswith(OUTSIDE) else nullcontext():
+                best = Baseline(model, solver).plan(state, kind, budget)
         else:
             best = plan(model, state, objective=kind, solver=solver, probability=False, time_limit=budget).plans[kind]
-        pipe.send(Run(path.name, solver, str(best.status), getattr(best, kind), best.bound, 0.0, peak_memory_mb()))
+        run = Run(path.name, solver, str(best.status), getattr(best, kind), best.bound, 0.0, peak_memory_mb())
+        pipe.send((run, False))
     except FlorianError as error:
-        pipe.send(Run(path.name, solver, "error", note=str(error)))
+        pipe.send((Run(path.name, solver, "error", note=str(error)), isinstance(error, VerificationError)))
 
 
-def _run(path: Path, prices: Path | None, solver: str, kind: str, state: str | None, seconds: float) -> Run:
+def _run(
+    path: Path, prices: Path | None, solver: str, kind: str, state: str | None, seconds: float
+) -> tuple[Run, bool]:
     context = multiprocessing.get_context("spawn")
     end, patience = time.time() + seconds, seconds + max(_GRACE_SECONDS, seconds / 10)
     ours, theirs = context.Pipe(duplex=False)
@@ -92,14 +113,16 @@ def _run(path: Path, prices: Path | None, solver: str, kind: str, state: str | N
     process.start()
     theirs.close()
     try:
-        run: Run = ours.recv() if ours.poll(patience) else Run(path.name, solver, "timeout")
+        run, at_fault = ours.recv() if ours.poll(patience) else (Run(path.name, solver, "timeout"), False)
     except EOFError:
-        run = Run(path.name, solver, "error", note="the process died")
+        run, at_fault = Run(path.name, solver, "error", note="the process died"), True
     finally:
         elapsed = time.perf_counter() - start
+        process.terminate()
+        process.join(_GRACE_SECONDS)
         process.kill()
         process.join()
-    return run._replace(seconds=elapsed)
+    return run._replace(seconds=elapsed), at_fault
 
 
 def _instances(folder: Path, prices: Path | None) -> Iterator[tuple[Path, Path | None]]:
@@ -150,10 +173,16 @@ def compare(
     one_of(objective, KINDS, "the objective")
     if not 0 < seconds <= 10**6:
         raise InputError(f"the time limit of a run must lie between 0 and 1,000,000 seconds, not {seconds}")
-    chosen = [x if x.startswith(OUTSIDE) else one_of(x, SOLVERS, "the solver") for x in dict.fromkeys(solvers)]
-    runs = []
+    known = (*SOLVERS, "wcnf:COMMAND")
+    chosen = [x if x.startswith(OUTSIDE) else one_of(x, known, "the solver") for x in dict.fromkeys(solvers)]
+    runs, faults = [], []
     for path, table in list(_instances(Path(folder), None if prices is None else Path(prices))):
         for solver in chosen:
             (budget or Budget()).progress(f"{path.name} with {solver}")
-            runs.append(_run(path, table, solver, objective, state, seconds))
-    return Comparison(model=Model(Path(folder).name, {}, {}), objective=objective, runs=tuple(runs))
+            run, at_fault = _run(path, table, solver, objective, state, seconds)
+            runs.append(run)
+            if at_fault:
+                faults.append(f"{solver} failed on {path.name}: {run.note}")
+    return Comparison(
+        model=Model(Path(folder).name, {}, {}), objective=objective, runs=tuple(runs), faults=tuple(faults)
+    )

@@ -7,7 +7,7 @@ from florian.analysis.pricing import PriceList, charged, missing_prices
 from florian.analysis.top import with_default_top
 from florian.circuit.compiled import compile_model
 from florian.circuit.core import FIRST_LEAF
-from florian.engines.baselines.strong import OUTSIDE, outside
+from florian.engines.baselines.outside import OUTSIDE, outside
 from florian.engines.baselines.textbook import BASELINES
 from florian.engines.optimise.task import Status
 from florian.model.errors import InputError, VerificationError
@@ -61,7 +61,7 @@ class Baseline:
             return Plan(answer.status, bound=None if answer.status is Status.INFEASIBLE else bound)
         after = [Value.PASSIVE if leaf in answer.chosen else v for leaf, v in zip(compiled.leaves, others, strict=True)]
         if compiled.value(after) is not Value.PASSIVE:
-            raise VerificationError("the baseline's plan leaves the top active or free")
+            raise VerificationError("its plan leaves the top active or free")
         value = from_units(sum(weights[leaf] for leaf in answer.chosen), self._prices.places[kind])
         cost, time = (value, None) if kind == "cost" else (None, value)
         return Plan(answer.status, compiled.names(answer.chosen), cost, time, bound)

@@ -1,23 +1,14 @@
-"""The strongest general solvers, used well: on a compact encoding, with the state applied first."""
+"""The strongest general solver, used well: on a compact encoding, with the state applied first."""
 
 import datetime
-import os
-import shlex
-import subprocess
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from florian.circuit.core import FALSE, TRUE, Circuit, substituted
 from florian.engines.optimise.linear import inequalities
 from florian.engines.optimise.task import Answer, Status
-from florian.engines.sat.cnf import Cnf, wcnf_lines
-from florian.model.errors import InputError, VerificationError
+from florian.model.errors import InputError
 from florian.model.limits import Budget
-
-OUTSIDE = ("wcnf:", "wcnf-old:")
-"""Before a command: it takes a file in the format of 2022, or in the older one."""
 
 
 def in_state(circuit: Circuit, given: Mapping[int, bool]) -> Circuit:
@@ -66,44 +57,3 @@ def highs(circuit: Circuit, given: Mapping[int, bool], weights: Mapping[int, int
     if result.termination.reason is mathopt.TerminationReason.OPTIMAL:
         return Answer(Status.OPTIMAL, chosen, sum(weights[leaf] for leaf in chosen))
     return Answer(Status.FEASIBLE, chosen, int(max(0.0, result.best_objective_bound())))
-
-
-def outside(
-    name: str, circuit: Circuit, given: Mapping[int, bool], weights: Mapping[int, int], budget: Budget
-) -> Answer:
-    """Any MaxSAT solver that takes a file as its last argument, and answers as in the MaxSAT Evaluations."""
-    kind, _, command = name.partition(":")
-    cnf = Cnf(in_state(circuit, given))
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, "plan.wcnf")
-        path.write_text("\n".join(wcnf_lines(cnf, weights, old=kind == "wcnf-old")) + "\n")
-        try:
-            words = [*shlex.split(command, posix=os.name != "nt"), str(path)]
-            seconds = min(budget.remaining, 1e6)
-            run = subprocess.run(words, capture_output=True, stdin=subprocess.DEVNULL, timeout=seconds, check=False)
-        except subprocess.TimeoutExpired:
-            return Answer(Status.UNKNOWN)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot run '{command}': {getattr(error, 'strerror', error)}") from None
-    return _answer(run.stdout.decode(errors="replace"), cnf, weights, command)
-
-
-def _answer(output: str, cnf: Cnf, weights: Mapping[int, int], command: str) -> Answer:
-    said: dict[str, list[str]] = {"s": [], "v": []}
-    for kind, *words in filter(None, map(str.split, output.splitlines())):
-        said.get(kind, []).extend(words)
-    status, values = " ".join(said["s"]), said["v"]
-    if status in ("UNSATISFIABLE", "UNKNOWN"):
-        return Answer(Status.UNKNOWN if status == "UNKNOWN" else Status.INFEASIBLE)
-    if status not in ("OPTIMUM FOUND", "SATISFIABLE") or not values:
-        raise VerificationError(
-            f"'{command}' printed no 's' line with a model in 'v' lines; it may need a flag for that"
-        )
-    if set("".join(values)) <= {"0", "1"} and len("".join(values)) >= cnf.top:
-        true = {str(number) for number, bit in enumerate("".join(values), 1) if bit == "1"}
-    else:
-        true = set(values)
-    chosen = frozenset(leaf for leaf in cnf.leaves if str(cnf.variable[leaf]) in true)
-    if status == "SATISFIABLE":
-        return Answer(Status.FEASIBLE, chosen)
-    return Answer(Status.OPTIMAL, chosen, sum(weights[leaf] for leaf in chosen))

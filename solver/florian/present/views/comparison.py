@@ -32,4 +32,9 @@ def table(result: Comparison) -> Grid:
 
 
 def keys(result: Comparison) -> dict[str, Any]:
-    return {"objective": result.objective, "runs": records(result.runs), "disagreements": result.disagreements}
+    return {
+        "objective": result.objective,
+        "runs": records(result.runs),
+        "disagreements": result.disagreements,
+        "faults": result.faults,
+    }
