@@ -19,7 +19,7 @@ from florian.circuit.core import (
 )
 from florian.circuit.gates import lower
 from florian.circuit.loops import Loop, Resolver, find_conditions
-from florian.circuit.ternary import evaluate
+from florian.circuit.ternary import value_of
 from florian.model.events import Exclusion
 from florian.model.state import State, Value
 from florian.model.system import Model
@@ -123,7 +123,7 @@ class Compiled:
 
     def value(self, values: Sequence[Value]) -> Value:
         """The top's value, from the gates as they were compiled."""
-        return Value(evaluate(self.gates, values)[self.root])
+        return value_of(self.root, self.gates, values)
 
 
 def compile_model(

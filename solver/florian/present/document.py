@@ -91,9 +91,13 @@ def counted(count: int, noun: str) -> str:
     return f"{shown(count)} {noun}{'' if count == 1 else 's'}"
 
 
+def in_a_line(name: str) -> str:
+    """A name as it stands among others: quoted if it holds a comma."""
+    return f'"{name}"' if "," in name else name
+
+
 def joined(names: Iterable[str], empty: str = "none") -> str:
-    """Names in a line. One that holds a comma is quoted."""
-    return ", ".join(f'"{name}"' if "," in name else name for name in names) or empty
+    return ", ".join(map(in_a_line, names)) or empty
 
 
 def labelled(model: Model, name: str) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Set
 from decimal import Decimal
 from functools import cached_property
 
-from florian.analysis.plans.precomputed import Precomputed
+from florian.analysis.plans.precomputed import Precomputed, Quote
 from florian.analysis.plans.request import Request
-from florian.analysis.pricing import charged, missing_prices
+from florian.analysis.pricing import charged, missing_prices, price_of
 from florian.circuit.core import FIRST_LEAF
 from florian.model.errors import InputError
 from florian.model.prices import KINDS, NO_PRICES, from_units, to_units
@@ -39,6 +39,15 @@ class Offers:
     def action(self, leaf: int) -> str:
         """What buying an offer is called, which for a prime is also the price that it pays."""
         return "measure" if self.is_measure(leaf) else charged(self._values[leaf - FIRST_LEAF], self._options.action)
+
+    def quote(self, leaf: int) -> Quote:
+        """What the model itself says of an offer."""
+        known, key = self._precomputed.quotes, (leaf, self._values[leaf - FIRST_LEAF], self._options.action)
+        if (quote := known.get(key)) is None:
+            name, action = self.name(leaf), self.action(leaf)
+            cost, time = price_of(self._model, name, action, "cost"), price_of(self._model, name, action, "time")
+            quote = known[key] = (name, action, cost, time)
+        return quote
 
     def passivated(self, bought: Iterable[int]) -> set[int]:
         return {leaf for offer in bought for leaf in self.measures.get(offer, (offer,))}

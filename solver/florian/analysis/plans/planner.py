@@ -134,7 +134,7 @@ class Planner:
 def _find_plans(model: Model, search: PlanSearch, request: Request, offers: Offers, budget: Budget) -> Plans:
     def checked(answer: Answer, kind: str) -> Plan:
         offers.refuse_unpriced(answer.chosen)
-        return verified(as_plan(answer, kind, request.model, offers), kind, request, budget)
+        return verified(as_plan(answer, kind, offers), kind, request, budget)
 
     options, best = request.options, search.best_of_each()
     plans = {kind: checked(answer, kind) for kind, answer in best.items()}

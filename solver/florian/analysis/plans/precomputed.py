@@ -1,7 +1,8 @@
 """What all the questions about one model's plans share."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 
 from florian.analysis.pricing import PriceList
@@ -23,6 +24,9 @@ _LOOK_UP_ROWS = 300_000
 _LOOK_UP_PRIMES = 5_000
 _VECTORISED_FROM = 2500
 
+Quote = tuple[str, str, Decimal | None, Decimal | None]
+"""An offer's name, action, cost and time."""
+
 
 @dataclass(frozen=True)
 class Precomputed:
@@ -32,6 +36,8 @@ class Precomputed:
     """The same function, simplified. Answers are found on this and checked on the other."""
     family: Diagram | None = None
     """The strong points, where their diagram is small enough to be quicker than a solver."""
+    quotes: dict[tuple[int, Value, str], Quote] = field(default_factory=dict, init=False)
+    """Those that plans have needed so far, by leaf, its value, and the action that undoes an active prime."""
 
     @cached_property
     def names(self) -> Sequence[str]:

@@ -56,7 +56,7 @@ class Layers:
         value[: FIRST + len(weights)] = [math.inf, 0, *weights]
         for nodes, items, highs, lows in self._layers:
             np.minimum(value[items] + value[highs], value[lows], out=value[nodes])
-        return value[self._place]
+        return value[self._place].data  # Single items are read sooner from a memoryview.
 
 
 def lightest(diagram: Diagram, weights: Mapping[int, int], layers: Layers | None = None) -> list[int] | None:

@@ -273,6 +273,9 @@ def split_names(cell: str, known: Collection[str], where: Where) -> list[str]:
     return [part[1:-1].replace('""', '"') if part[0] == part[-1] == '"' else part for part in parts if part]
 
 
+_NEEDS_QUOTES = re.compile(r'[\s;,"]').search
+
+
 def join_names(names: Iterable[str]) -> str:
     """The inverse of `split_names`."""
-    return "; ".join('"' + name.replace('"', '""') + '"' if re.search(r'[\s;,"]', name) else name for name in names)
+    return "; ".join('"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES(name) else name for name in names)

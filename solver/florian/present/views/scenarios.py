@@ -10,7 +10,7 @@ from florian.formats.tables.sheets import Cell
 from florian.formats.tables.table import join_names
 from florian.model.prices import KINDS
 from florian.model.state import State, Value
-from florian.present.document import Block, Grid, Heading, Line, counted, headed, joined
+from florian.present.document import Block, Grid, Heading, Line, counted, headed, in_a_line, joined
 from florian.present.views import dispatch
 
 KEY = "( ) is in the cheapest plan, [ ] in the fastest; ? is free, and + is passive now and to be kept so."
@@ -33,7 +33,7 @@ def marks(case: Case) -> str:
     names, marked = case.plans.model.nameable if case.plans else (), []
     for name, value in zip(names, State.of(case.state).values_of(names), strict=True):
         if value or name in cheapest or name in fastest:
-            text = ("+", "?", "")[value] + joined([name])
+            text = ("+", "?", "")[value] + in_a_line(name)
             text = f"({text})" if name in cheapest else text
             marked.append(f"[{text}]" if name in fastest else text)
     return ", ".join(marked)
