@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from decimal import Decimal
 
 import florian
@@ -23,3 +25,21 @@ def test_compare_fails_loudly_when_proved_optima_differ(tmp_path, monkeypatch):
     )
     outcome = cli("compare", tmp_path)
     assert outcome.status == 4 and "b proved 4, but a reached 3" in outcome.err
+
+
+TALKATIVE = """
+import os
+import florian
+from florian.engines.baselines.textbook import BASELINES, highs
+
+BASELINES["highs"] = lambda *arguments: os.write(1, b"tmpSolver.run();") and highs(*arguments)
+if __name__ == "__main__":
+    print(florian.compare(".", ["highs"]).runs[0].status)
+"""
+
+
+def test_what_a_solver_prints_stays_out_of_the_output(tmp_path):
+    write(tmp_path, "pair.txt", "T = A * B")
+    write(tmp_path, "talkative.py", TALKATIVE)
+    done = subprocess.run([sys.executable, "talkative.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stdout == "optimal\n"

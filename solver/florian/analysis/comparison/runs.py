@@ -1,6 +1,7 @@
 """Runs solvers against each other on a folder of instances, each run in a process of its own."""
 
 import multiprocessing
+import os
 import signal
 import sys
 import time
@@ -82,11 +83,17 @@ def _unwinding_when_ended() -> Iterator[None]:
             signal.signal(ending, handler)
 
 
+def _discard_output() -> None:
+    """HiGHS prints stray lines on some models, whatever its settings, and they would land in the caller's JSON."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
 def _work(
     pipe: Any, path: Path, prices: Path | None, solver: str, kind: str, state_name: str | None, end: float
 ) -> None:
     """Sends the run, and whether the solver is at fault."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _discard_output()
     budget = Budget.of(max(0.0, end - time.time()))
     try:
         model = load(path, params=prices)
