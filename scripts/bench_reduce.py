@@ -66,7 +66,7 @@ def cases(models: Path, folder: Path, limit: float) -> None:
             own = measure([*FLORIAN, "reduce", files[0], *options], limit)
             peer = measure([sys.executable, __file__, "peer", *files, "--target", case["target"]], limit)
             costs = [(json.loads(own.head)[key] or {}).get("cost") for key in ("plan", "by_importance", "by_greed")]
-            assert not peer.finished or float(peer.head.split()[-1]) == costs[0]
+            assert not peer.finished or f"least {float(costs[0])}" in peer.head.splitlines()
             over = "" if peer.finished else "over "
             row(
                 name,
@@ -116,7 +116,7 @@ def main() -> None:
     given = parser.parse_args()
     first, *rest = given.paths
     if given.what == "peer":
-        print(outer_approximation(florian.load(first, params=rest[0], measures=rest[1]), given.target))
+        print("least", outer_approximation(florian.load(first, params=rest[0], measures=rest[1]), given.target))
         return
     if given.what == "cases":
         cases(first, rest[0], given.limit)
