@@ -16,15 +16,10 @@ _CLEVER_UP_TO = 30_000
 
 def candidate_orders(circuit: Circuit) -> Iterator[list[int]]:
     """Distinct orders of the leaves, the usually better ones first. Each is computed only when asked for."""
-    gates, uses = circuit.gates, circuit.uses
-    weight = dict.fromkeys(circuit.leaves, 1)
-    for node, (_, inputs) in gates.items():
-        weight[node] = min(2**60, sum(weight[abs(x)] for x in inputs))
 
     def orders() -> Iterator[list[int]]:
-        light = depth_first(circuit, lambda node: (weight[node], -uses[node]))
-        heavy = depth_first(circuit, lambda node: (-weight[node], -uses[node]))
-        if len(light) > 12 and uses.total() <= _CLEVER_UP_TO:
+        light, heavy = by_weight(circuit, 1), by_weight(circuit, -1)
+        if len(light) > 12 and circuit.uses.total() <= _CLEVER_UP_TO:
             yield pulled_together(circuit, light)
             yield most_placed_first(circuit, 1)
             yield pulled_together(circuit, heavy)
@@ -68,6 +63,14 @@ def depth_first(circuit: Circuit, key: Callable[[int], tuple[int, int]]) -> list
         return sorted(map(abs, gates[node][1]), key=key) if node in gates else []
 
     return [node for node in post_order([abs(circuit.root)], inputs) if node not in gates]
+
+
+def by_weight(circuit: Circuit, sign: int) -> list[int]:
+    """Depth first, into each gate's smallest input first, or with a negative sign into its largest."""
+    weight, uses = dict.fromkeys(circuit.leaves, 1), circuit.uses
+    for node, (_, inputs) in circuit.gates.items():
+        weight[node] = min(2**60, sum(weight[abs(x)] for x in inputs))
+    return depth_first(circuit, lambda node: (sign * weight[node], -uses[node]))
 
 
 def most_placed_first(circuit: Circuit, size_sign: int) -> list[int]:

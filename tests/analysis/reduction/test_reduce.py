@@ -8,7 +8,7 @@ from hypothesis import given
 
 import florian
 import oracle
-from florian.analysis.reduction import encoding
+from florian.analysis.reduction import encoding, exposure
 from plants import frequency, random_plant
 from support import DATA, cli, generators, instance, random_model, reference, tangle, write
 
@@ -112,6 +112,19 @@ def test_the_front(rng):
     assert all(a.cost < b.cost and a.risk > b.risk for a, b in pairwise(front))
     for cost, _, risk in plans.values():
         assert any(float(x.cost) <= float(cost) * (1 + 2e-6) and x.risk <= risk * (1 + 1e-5) for x in front)
+
+
+@pytest.mark.parametrize("nodes", [1 << 22, 1], ids=["fits", "does not fit"])
+@given(rng=generators)
+def test_with_a_second_diagram_in_the_order_for_tight_bounds(nodes, rng):
+    model, state, plans = random_case(rng)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exposure, "_MANY_OFFERS", 0)
+        patch.setattr(exposure, "_REORDERED_NODES", nodes)
+        plan = florian.reduce(model, state, budget=4).plan
+    least = min(risk for cost, _, risk in plans.values() if cost <= 4)
+    assert (plan.status, plan.risk) == ("optimal", close(least))
+    assert plan.risk == close(plans[chosen(plan)][2], 1e-9)
 
 
 @given(generators)

@@ -24,6 +24,9 @@ from florian.model.limits import Budget
 _LIKELIEST_SETS = 300
 _BOUNDING_SECONDS = 10
 _CONTRIBUTORS = 8
+_MANY_OFFERS, _LIKELY = 50, 0.01
+"""With fewer offers, or a less probable top, the search ends soon in any variable order."""
+_REORDERED_NODES = 1 << 22
 
 
 class Part(NamedTuple):
@@ -45,6 +48,8 @@ class Exposure:
         self.parts = [
             Part(x, grove.function, solving.term_weights(x, grove)) for x in risk.branches for grove in x.groves
         ]
+        if len(self.parts) == 1 and len(shop.offers) >= _MANY_OFFERS:
+            self.parts = [_reordered(self.parts[0], budget.share(0.25))]
         self._open = [(branch, circuit) for branch in risk.branches for circuit in _without_diagram(branch)]
         self._known = list(self.parts)
         for branch, circuit in self._open:
@@ -135,12 +140,32 @@ class Exposure:
         return tuple(Contributor(name, min(share, 1.0)) for name, share in named.items())
 
 
+def _circuit(branch: Branch, literal: int) -> Circuit:
+    return normalised(cone(branch.chances.circuit([literal]).gates, literal))
+
+
+def _reordered(part: Part, budget: Budget) -> Part:
+    """A tree's diagram with each gate's small inputs first, if that fits.
+
+    It may be many times larger. But its likely paths pass few false leaves, and those are what loosens the search's
+    bounds.
+    """
+    branch, (grove,) = part.branch, part.branch.groves
+    chances = part.forest.probabilities(solving.leaf_values(part.forest, branch.chances.conditions.chances))
+    if len(chances) == 1 and part.forest.leaves and chances[0] >= _LIKELY:
+        circuit = _circuit(branch, branch.outputs[grove.places[0]])
+        with suppress(LimitError):
+            diagram = assembly.function_diagram(circuit, budget, _REORDERED_NODES, light_first=True)
+            return part._replace(forest=Forest.of(diagram))
+    return part
+
+
 def _without_diagram(branch: Branch) -> Iterator[Circuit]:
     outputs = branch.outputs
     done = {outputs[place] for grove in branch.groves for place in grove.places}
     for literal in branch.terms.values():
         if literal not in done:
-            yield normalised(cone(branch.chances.circuit([literal]).gates, literal))
+            yield _circuit(branch, literal)
 
 
 def _likeliest(circuit: Circuit, branch: Branch, budget: Budget) -> Forest | None:

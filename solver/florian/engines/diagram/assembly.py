@@ -18,10 +18,10 @@ QUICK_NODES = 1 << 20
 """A budget that fails within a second or two, for questions that another engine answers as well."""
 
 
-def function_diagram(circuit: Circuit, budget: Budget, nodes: int | None = None) -> Diagram:
+def function_diagram(circuit: Circuit, budget: Budget, nodes: int | None = None, light_first: bool = False) -> Diagram:
     """The BDD of a circuit."""
     function = Diagram(circuit.leaves)
-    add_modules(split(simplify(circuit, budget)), function, None, budget, nodes)
+    add_modules(split(simplify(circuit, budget)), function, None, budget, nodes, light_first)
     return function
 
 
@@ -44,6 +44,7 @@ def add_modules(
     family: Diagram | None,
     budget: Budget,
     nodes: int | None = None,
+    light_first: bool = False,
 ) -> None:
     """Add each module to a BDD, a ZDD or both."""
     for key, module in modules.items():
@@ -56,7 +57,7 @@ def add_modules(
         budget.check()  # Loading oxidd and numpy takes a moment, which models of plain votes are spared.
         from florian.engines.diagram import race
 
-        order, table = race.build(module, budget, nodes)
+        order, table = race.build(module, budget, nodes, light_first)
         if function is not None:
             function.add(key, order, table)
         if family is not None:

@@ -7,7 +7,7 @@ from functools import partial
 from oxidd.bdd import BDDFunction
 
 from florian.circuit.core import Circuit
-from florian.circuit.orders import candidate_orders, strain
+from florian.circuit.orders import by_weight, candidate_orders, strain
 from florian.engines.diagram.bdd import MAX_LEVELS, Workbench, export, export_limit, guarded, node_limit, too_large
 from florian.engines.diagram.flat import NodeTable
 from florian.model.errors import SizeLimitError
@@ -67,8 +67,18 @@ def _rounds(module: Circuit, limit: int, budget: Budget) -> Iterator[tuple[_Atte
         del attempts[_FIELD if nodes <= _NARROW_AFTER else 1 :]
 
 
-def build(module: Circuit, budget: Budget, nodes: int | None = None) -> tuple[list[int], NodeTable]:
-    """A variable order and the module's BDD in it.
+def _light_first(module: Circuit, limit: int) -> Iterator[tuple[_Attempt, int]]:
+    attempt, nodes = _Attempt(by_weight(module, 1)), max(_EASY_NODES, 4 * module.uses.total())
+    while nodes * 2 <= limit:
+        yield attempt, nodes
+        nodes *= _GROWTH
+    yield attempt, limit
+
+
+def build(
+    module: Circuit, budget: Budget, nodes: int | None = None, light_first: bool = False
+) -> tuple[list[int], NodeTable]:
+    """A variable order and the module's BDD in it. With `light_first` there is no race: small inputs come first.
 
     Raises `SizeLimitError` if no order fits in the memory limit, or in `nodes`.
     """
@@ -79,7 +89,8 @@ def build(module: Circuit, budget: Budget, nodes: int | None = None) -> tuple[li
         bench = Workbench(attempt.order, allowed, checkpoint, keep=allowed < node_limit(budget))
         return export(bench.manager, _build(module, attempt, bench), export_limit(budget))
 
-    for attempt, allowed in _rounds(module, min(node_limit(budget), nodes or 2**31), budget):
+    limit = min(node_limit(budget), nodes or 2**31)
+    for attempt, allowed in _light_first(module, limit) if light_first else _rounds(module, limit, budget):
         if allowed > 1 << 20:
             budget.progress(f"building a decision diagram of up to {allowed:,} nodes")
         try:
