@@ -7,6 +7,7 @@ import json
 import random
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from decimal import Decimal
@@ -30,6 +31,11 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public models are
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 COMMAND = [sys.executable, "-m", "florian"]
 generators = strategies.integers(0, 2**32).map(random.Random)
+
+
+def heed_ctrl_c():
+    """For `preexec_fn`: tests that run as a background job would pass an ignored SIGINT on to the command."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def instance(name, **options):

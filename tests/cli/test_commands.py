@@ -8,7 +8,7 @@ import time
 import pytest
 
 from florian.cli.app import COMMANDS
-from support import COMMAND, INSTANCES, cli, tangle, write
+from support import COMMAND, INSTANCES, cli, heed_ctrl_c, tangle, write
 
 DIKE, TRAINS = INSTANCES / "dike.toml", INSTANCES / "two-trains.toml"
 CONTRACT = [
@@ -180,7 +180,7 @@ def test_ctrl_c_exits_130_and_leaves_the_old_file(tmp_path, arguments):
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job would pass on SIG_IGN.
+        preexec_fn=heed_ctrl_c,
     )
     write(tmp_path, "m.txt", tangle(500, 5000))
     time.sleep(2)

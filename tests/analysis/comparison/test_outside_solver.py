@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import florian
-from support import COMMAND, write
+from support import COMMAND, heed_ctrl_c, write
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the mock solvers are POSIX shell scripts")
 OPTIMUM = "echo s OPTIMUM FOUND"
@@ -86,7 +86,8 @@ def test_what_a_wrapper_started_ends_with_it(models, interrupted):
     write(models, "wrap.sh", "trap '' TERM; sleep 600 > alive & wait")
     limit = "600" if interrupted else "3"
     command = [*COMMAND, "compare", ".", "--solvers", "wcnf:sh wrap.sh", "--time-limit", limit]
-    with subprocess.Popen(command, cwd=models, stdout=subprocess.DEVNULL) as process, (models / "alive").open() as pipe:
+    process = subprocess.Popen(command, cwd=models, stdout=subprocess.DEVNULL, preexec_fn=heed_ctrl_c)
+    with process, (models / "alive").open() as pipe:
         if interrupted:
             process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130 * interrupted
